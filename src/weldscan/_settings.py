@@ -1,0 +1,25 @@
+"""Every option of `measure`, gathered from the steps that own them."""
+
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+from weldscan._errors import OptionError
+from weldscan.assess._options import AssessOptions
+from weldscan.geometry._options import GeometryOptions
+from weldscan.scan._options import ReadOptions
+from weldscan.seam._options import SeamOptions
+from weldscan.stress._options import StressOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(AssessOptions, StressOptions, ReadOptions, SeamOptions, GeometryOptions):
+    @classmethod
+    def parse(cls, options: dict[str, Any]) -> "Settings":
+        known = [spec.name for spec in fields(cls)]
+        if unknown := sorted(set(options) - set(known)):
+            raise OptionError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
+        return cls(**options)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values that JSON can hold and `parse` takes back."""
+        return asdict(self)

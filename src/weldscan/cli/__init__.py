@@ -1,0 +1,49 @@
+"""The command line: parses, calls, prints."""
+
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from weldscan._errors import WeldscanError
+from weldscan._version import __version__
+
+_COMMANDS = ("measure", "batch", "kt", "doe", "check", "view", "synth")
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+class _LazyGroup(click.Group):
+    """Imports a command only when it is run, to keep start-up short."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"weldscan.cli._{cmd_name}").command if cmd_name in _COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except WeldscanError as error:
+            click.echo(f"weldscan: {error}", err=True)
+            ctx.exit(_BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("weldscan: interrupted", err=True)
+            ctx.exit(_INTERRUPTED)
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(__version__, prog_name="weldscan")
+def _group() -> None:
+    """Measure weld geometry and stress concentration from 3D scans."""
+
+
+def main() -> None:
+    # Our own threads use the cores; BLAS threads on top of them only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy console has no ° or ±
+    _group(prog_name="weldscan")

@@ -1,0 +1,46 @@
+"""Flags and messages that several commands share."""
+
+import json
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+
+from weldscan._options import Options, flag_name
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+def flags_of(options: type[Options]) -> Callable[[Command], Command]:
+    """Give a command one flag for each field. A flag that is not given arrives as None."""
+
+    def decorate(command: Command) -> Command:
+        for spec in reversed(fields(options)):
+            metavar, text = spec.metadata["metavar"], spec.metadata["help"]
+            if metavar and spec.default is not None:
+                text += f" Default: {spec.default}."
+            kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
+            command = click.option(flag_name(spec.name), default=None, help=text, **kind)(command)
+        return command
+
+    return decorate
+
+
+def output_flags(command: Command) -> Command:
+    """--no-report, --json (as `as_json`) and --quiet."""
+    command = click.option("--quiet", is_flag=True, help="Show no progress.")(command)
+    command = click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON.")(command)
+    return click.option("--no-report", is_flag=True, help="Skip the HTML.")(command)
+
+
+def echo_json(value: Any) -> None:
+    click.echo(json.dumps(value, indent=2, allow_nan=False))
+
+
+def announce_compiling() -> None:
+    """Tell the user why this run is slow, if it turns out to compile."""
+    from weldscan._jit import on_compile
+
+    message = "weldscan: compiling for this machine. This happens once and takes up to a minute."
+    on_compile.append(lambda: click.echo(message, err=True))

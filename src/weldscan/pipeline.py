@@ -1,0 +1,47 @@
+"""The main job, step by step."""
+
+from typing import Any
+
+from weldscan._columns import COLUMNS
+from weldscan._result import Result
+from weldscan._settings import Settings
+from weldscan._stages import Stages
+from weldscan._summary import summarise
+from weldscan.assess import assess_weld
+from weldscan.geometry import measure_cuts
+from weldscan.scan import read_scan
+from weldscan.seam import cut_seams, find_seams
+from weldscan.stress import find_stress
+
+__all__ = ["measure"]
+
+
+def measure(scan: Any, **options: Any) -> Result:
+    """Find the welds in a scan and measure every toe.
+
+    `scan` is a file's path, a trimesh or Open3D object, or an array: (n, 3) points, (n, 3, 3)
+    triangles or an (n, 2) profile. The options are the flags of `weldscan measure`, such as
+    `thickness=10`, `step=0.5` or `bands="20:30,70:80"`; docs/measure.md lists them.
+
+    Raises ReadError, OptionError or NoWeldError.
+    """
+    return _run(scan, Settings.parse(options), Stages())
+
+
+def _run(source: Any, settings: Settings, stages: Stages) -> Result:
+    with stages("read"):
+        scan = read_scan(source, settings)
+    with stages("find the weld"):
+        seams = find_seams(scan, settings)
+    with stages("cut sections"):
+        cuts = cut_seams(seams, settings)
+    with stages("measure sections"):
+        sections, geometry = measure_cuts(cuts, settings)
+    with stages("stress"):
+        sections, stress = find_stress(geometry.columns, sections, settings)
+        columns = geometry.columns | stress.columns
+        toes = {name: columns[name] for name in COLUMNS} | columns
+    with stages("assess"):
+        verdict = assess_weld(toes, sections, settings, seams=geometry.summary["seams"])
+        toes |= verdict.columns
+    return Result(toes, summarise(scan, settings, toes, (geometry, stress, verdict)), sections)
