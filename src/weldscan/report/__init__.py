@@ -1,0 +1,1 @@
+"""Results -> figures, HTML and the 3D view."""
