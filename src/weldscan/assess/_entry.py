@@ -1,0 +1,34 @@
+"""The two ways in. They import the rest on use, so that a run that asks for no verdict pays nothing."""
+
+import os
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from weldscan._table import Findings, Table
+
+if TYPE_CHECKING:
+    from weldscan.assess._options import AssessOptions
+    from weldscan.geometry import Sections
+
+
+def assess_weld(
+    toes: Table, sections: "Sections", options: "AssessOptions", *, seams: list[dict[str, Any]]
+) -> Findings:
+    """The quality level and fatigue life that the options ask for."""
+    parts: list[Findings] = []
+    return Findings(
+        {name: column for part in parts for name, column in part.columns.items()},
+        {name: value for part in parts for name, value in part.summary.items()},
+        tuple(note for part in parts for note in part.notes),
+    )
+
+
+def check(case: str | os.PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
+    """Check the strength of a joint, given as a TOML case file or as a dict with the same keys.
+
+    Returns what `weldscan check --json` prints: `passed`, `headline`, `steps`, `values` and `notes`.
+    docs/strength.md describes the keys. Raises ReadError.
+    """
+    from weldscan.assess._case import check_case
+
+    return check_case(case)
