@@ -1,0 +1,84 @@
+"""Write a simulated scan block by block, whole or not at all."""
+
+import contextlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from weldscan._errors import OptionError, WeldscanError
+from weldscan._files import write_whole
+
+TRUTH_SUFFIX = ".truth.csv"
+_TEXT_SUFFIXES = (".xyz", ".asc", ".txt", ".csv")
+_STL_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+_STL_TITLE = b"Simulated weld, made by weldscan synth. Millimetres.".ljust(80)
+_PLY_HEADER = (
+    "ply\nformat binary_little_endian 1.0\ncomment Simulated weld, made by weldscan synth. Millimetres.\n"
+    "element vertex {:010d}\nproperty float x\nproperty float y\nproperty float z\nend_header\n"
+)
+
+
+def form_for(path: Path | None, form: str | None) -> str:
+    """The form that was asked for, if the file can hold it; else the file's usual one."""
+    if path is None:
+        return form or "mesh"
+    suffix = path.suffix.lower()
+    form = form or ("mesh" if suffix == ".stl" else "cloud")
+    suited = {"mesh": (".stl",), "profile": _TEXT_SUFFIXES}.get(form, (*_TEXT_SUFFIXES, ".ply"))
+    if suffix not in suited:
+        raise OptionError(f"{path}: name the file {' or '.join(suited)} for --form {form}, or choose another form.")
+    return form
+
+
+def save(path: Path, blocks: Iterable[np.ndarray], truth: bytes) -> None:
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    writer = {".stl": _write_stl, ".ply": _write_ply}.get(path.suffix.lower())
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("wb") as file:
+            if writer:
+                writer(file, blocks)
+            else:
+                _write_text(file, blocks, "," if path.suffix.lower() == ".csv" else " ")
+        if path.exists():
+            path.open("ab").close()  # fail before the truth is replaced
+        write_whole(path.parent, {path.stem + TRUTH_SUFFIX: truth})
+        draft.replace(path)
+    except OSError as error:
+        raise WeldscanError(f"{path}: cannot write here ({error.strerror}). Choose another place.") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink(missing_ok=True)
+
+
+def _write_stl(file: BinaryIO, blocks: Iterable[np.ndarray]) -> None:
+    file.write(_STL_TITLE + bytes(4))
+    count = 0
+    for corners in blocks:
+        records = np.zeros(len(corners), _STL_RECORD)
+        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        records["normal"] = normals / np.sqrt(np.einsum("ij,ij->i", normals, normals) + np.finfo(float).tiny)[:, None]
+        records["corners"] = corners
+        file.write(records.data)
+        count += len(records)
+    file.seek(len(_STL_TITLE))
+    file.write(count.to_bytes(4, "little"))
+
+
+def _write_ply(file: BinaryIO, blocks: Iterable[np.ndarray]) -> None:
+    file.write(_PLY_HEADER.format(0).encode())
+    count = 0
+    for points in blocks:
+        file.write(points.astype("<f4").tobytes())
+        count += len(points)
+    file.seek(0)
+    file.write(_PLY_HEADER.format(count).encode())
+
+
+def _write_text(file: BinaryIO, blocks: Iterable[np.ndarray], separator: str) -> None:
+    for points in blocks:
+        line = separator.join(["%.5f"] * points.shape[1]) + "\n"
+        file.write((line * len(points) % tuple(points.ravel().tolist())).encode())
