@@ -1,0 +1,96 @@
+// Lets the reader choose a section of each track: by click, slider, buttons or keys.
+
+class Viewer {
+  constructor(track) {
+    this.track = track;
+    this.data = JSON.parse(track.querySelector("script").textContent);
+    this.panel = track.querySelector(".viewer");
+    this.slider = track.querySelector("input");
+    this.wholeHeight = this.fittingHeight(readSection(this.data, this.data.start));
+    this.show(this.data.start);
+    this.listen();
+  }
+
+  /** One height for all sections, so that the page stays still while they change. */
+  fittingHeight({ points }) {
+    const [width, height] = [0, 1].map((axis) => range(points.map((p) => p[axis]))).map(([low, high]) => high - low);
+    return Math.round(Math.min(300, Math.max(140, 70 + (880 * height) / width || 0)));
+  }
+
+  listen() {
+    this.slider?.addEventListener("input", () => this.show(Number(this.slider.value)));
+    for (const button of this.panel.querySelectorAll("button")) {
+      button.onclick = () => this.show(button.dataset.move ? this.index + Number(button.dataset.move) : this.data.start);
+    }
+    for (const chart of this.track.querySelectorAll("svg.along")) {
+      chart.addEventListener("click", (event) => {
+        const { x } = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse());
+        this.reveal(this.data.pixel, x);
+      });
+    }
+  }
+
+  /** Shows the section whose entry in `values` is nearest to `wanted`, and scrolls to it. */
+  reveal(values, wanted) {
+    this.show(values.reduce((best, value, n) => (Math.abs(value - wanted) < Math.abs(values[best] - wanted) ? n : best), 0));
+    this.panel.focus({ preventScroll: true });
+    this.panel.scrollIntoView({ block: "nearest", behavior: "smooth" });
+  }
+
+  show(wanted) {
+    const { data, panel } = this;
+    const index = (this.index = Math.max(0, Math.min(data.position.length - 1, wanted)));
+    const section = readSection(data, index);
+    const drawings = [drawWhole(section, this.wholeHeight), drawStress(section), ...section.toes.map((toe) => drawCloseUp(section, toe))];
+    panel.querySelectorAll(".whole, .stress, .close-up").forEach((svg, n) => {
+      svg.setAttribute("viewBox", `0 0 ${drawings[n].size.join(" ")}`);
+      svg.innerHTML = drawings[n].markup;
+    });
+    this.fillTable(section);
+    panel.querySelector("output")?.replaceChildren(data.position[index]);
+    if (this.slider) this.slider.value = index;
+    this.slider?.setAttribute("aria-valuetext", `${data.position[index]} mm`);
+    for (const cursor of this.track.querySelectorAll(".cursor")) cursor.setAttribute("transform", `translate(${data.pixel[index]})`);
+  }
+
+  fillTable({ toes }) {
+    const { data, panel, index } = this;
+    panel.querySelectorAll(".status td").forEach((cell, side) => {
+      cell.textContent = toes[side].status || "–";
+      cell.classList.toggle("warn", toes[side].status !== "ok");
+    });
+    const outside = data.outside.slice(2 * index, 2 * index + 2);
+    panel.querySelectorAll("[data-column]").forEach((row, n) => {
+      row.querySelectorAll("td").forEach((cell, side, cells) => {
+        cell.textContent = data.cells[n][cells.length * index + side] + (row.dataset.column === "kt" && outside[side] ? "*" : "");
+      });
+    });
+    panel.querySelector(".outside").hidden = !outside.includes(1);
+  }
+
+  /** How many pixels of this track are on the screen. */
+  get exposure() {
+    const { top, bottom } = this.track.getBoundingClientRect();
+    return Math.min(bottom, innerHeight) - Math.max(top, 0);
+  }
+}
+
+const viewers = [...document.querySelectorAll(".track")].map((track) => new Viewer(track));
+
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("[data-position]");
+  const { seam = 1, surface = "face", position } = link?.dataset ?? {};
+  const viewer = link && viewers.find(({ track }) => track.id === `${surface}-${seam}`);
+  if (!viewer) return;
+  event.preventDefault();
+  viewer.reveal(viewer.data.position, Number(position));
+});
+
+document.addEventListener("keydown", (event) => {
+  const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (!way || event.altKey || event.ctrlKey || event.metaKey) return;
+  const focused = viewers.find(({ track, exposure }) => exposure > 0 && track.contains(document.activeElement));
+  const viewer = focused ?? viewers.reduce((best, each) => (each.exposure > best.exposure ? each : best));
+  event.preventDefault();
+  viewer.show(viewer.index + way * (event.shiftKey ? 10 : 1));
+});
