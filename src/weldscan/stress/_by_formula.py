@@ -7,6 +7,7 @@ from weldscan._table import Table
 from weldscan.stress._formulas import BIAS_THICKNESS_MM, FORMULA_BIAS, FORMULAS, STEEPEST_DEG, Bead
 
 _DERIVATIVE_STEP = 1e-4  # relative; far above rounding, far below any curvature of the formulas
+_LEAST_UNDERCUT_MM = 0.05  # shallower grooves are within the unevenness of a rolled plate
 
 
 def toes_text(count: int) -> str:
@@ -36,12 +37,16 @@ def chosen_columns(model: str, load: str, bead: Bead, toes: Table) -> Table:
     with np.errstate(all="ignore"):
         from_radius = log_slope(model, bead, load, "radius") * toes["toe_radius_u_mm"] / bead.radius
         from_angle = log_slope(model, bead, load, "angle") * toes["flank_angle_u_deg"] / bead.angle
-    inside = np.where(FORMULAS[model].in_range(bead, kt), "true", "false")
+    inside = np.where(FORMULAS[model].in_range(bead, kt) & ~_is_beyond_formulas(toes), "true", "false")
     return {
         "kt": kt,
         "kt_u": np.hypot(from_radius, np.where(np.isfinite(from_angle), from_angle, 0)),
         "kt_in_range": np.where(np.isnan(kt), "", inside),
     }
+
+
+def _is_beyond_formulas(toes: Table) -> np.ndarray:
+    return (toes["undercut_mm"] > _LEAST_UNDERCUT_MM) | (toes["flank_angle_deg"] > STEEPEST_DEG)
 
 
 def model_warnings(model: str, load: str, thickness: np.ndarray) -> list[str]:
@@ -70,7 +75,7 @@ def formula_notes(model: str, load: str, toes: Table, chosen: Table) -> list[str
     remedy = "Use --kt elastic."
     cases = (
         (
-            chosen["kt_in_range"] == "false",
+            given & ~FORMULAS[model].in_range(beads_of(toes), chosen["kt"]),
             f"The {model} formula is used outside its range ({FORMULAS[model].range_text}) at {{}}. {remedy}",
         ),
         (
@@ -78,7 +83,7 @@ def formula_notes(model: str, load: str, toes: Table, chosen: Table) -> list[str
             f"No formula covers overlap: the flank is taken as upright at {{}}. {remedy}",
         ),
         (
-            given & (toes["undercut_mm"] > 0),
+            given & (toes["undercut_mm"] > _LEAST_UNDERCUT_MM),
             f"No formula knows of undercut, so Kt is too low at {{}}. {remedy}",
         ),
         (

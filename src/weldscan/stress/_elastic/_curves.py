@@ -1,0 +1,91 @@
+"""Plane curves as dense runs of complex points."""
+
+import numpy as np
+
+_LINE_SHARES = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2  # crowded at the ends, where finer curves join
+_BRIDGE_SHARES = np.linspace(0, 1, 18)[1:-1]
+_ARC_STEP_RAD = np.radians(1)
+_LEAST_ARC_POINTS = 24
+_SAME_POINT_MM = 1e-7
+
+
+class Unsolvable(Exception):
+    """The solver cannot represent this section. The text finishes the sentence "It is empty because ..."."""
+
+
+def as_complex(points: np.ndarray) -> np.ndarray:
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def arc_length(curve: np.ndarray) -> np.ndarray:
+    return np.concatenate([[0.0], np.cumsum(np.abs(np.diff(curve)))])
+
+
+def distinct(curve: np.ndarray) -> np.ndarray:
+    """Without points that repeat the one before."""
+    return curve[np.abs(np.diff(curve, prepend=np.inf)) > _SAME_POINT_MM]
+
+
+def nearest(curve: np.ndarray, point: complex) -> int:
+    return int(np.abs(curve - point).argmin())
+
+
+def turning(curve: np.ndarray) -> np.ndarray:
+    """The change of direction at each point in radians: positive where the surface is concave."""
+    steps = np.diff(curve)
+    return np.concatenate([[0.0], np.angle(steps[1:] / steps[:-1]), [0.0]])
+
+
+def curvature(curve: np.ndarray) -> np.ndarray:
+    return turning(curve) / np.gradient(arc_length(curve))
+
+
+def line(start: complex, end: complex) -> np.ndarray:
+    return start + (end - start) * _LINE_SHARES
+
+
+def arc(centre: complex, radius: float, start: float, end: float) -> np.ndarray:
+    """Between two directions of travel, in radians. Concave if the direction grows, else convex."""
+    count = max(_LEAST_ARC_POINTS, int(abs(end - start) / _ARC_STEP_RAD))
+    return centre - 1j * np.copysign(radius, end - start) * np.exp(1j * np.linspace(start, end, count))
+
+
+def _tangents(curve: np.ndarray, along: np.ndarray) -> np.ndarray:
+    return np.gradient(curve, along, edge_order=2 if len(curve) > 2 else 1)
+
+
+def _cubic(start: np.ndarray, leave: np.ndarray, end: np.ndarray, arrive: np.ndarray, share: np.ndarray) -> np.ndarray:
+    chord = end - start
+    return start + share * chord + share * (1 - share) * ((1 - share) * (leave - chord) - share * (arrive - chord))
+
+
+def points_at(curve: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Points at given arc lengths. By cubics, since the corners of a polygon would be notches."""
+    along = arc_length(curve)
+    tangents = _tangents(curve, along)
+    index = np.clip(np.searchsorted(along, lengths) - 1, 0, len(curve) - 2)
+    step = along[index + 1] - along[index]
+    share = (lengths - along[index]) / step
+    return _cubic(curve[index], tangents[index] * step, curve[index + 1], tangents[index + 1] * step, share)
+
+
+def heading(curve: np.ndarray) -> np.ndarray:
+    """The unit tangent at the last point."""
+    tangent = _tangents(curve[-3:], arc_length(curve[-3:]))[-1]
+    return tangent / abs(tangent)
+
+
+def joined(pieces: list[np.ndarray]) -> np.ndarray:
+    """One curve, with a cubic across each opening that meets both pieces without a kink."""
+    parts = [pieces[0]]
+    for piece in pieces[1:]:
+        start, end = parts[-1][-1], piece[0]
+        span = abs(end - start)
+        parts += [_cubic(start, heading(parts[-1]) * span, end, -heading(piece[::-1]) * span, _BRIDGE_SHARES), piece]
+    return distinct(np.concatenate(parts))
+
+
+def ease(share: np.ndarray) -> np.ndarray:
+    """From 0 to 1, with neither slope nor curvature at the ends."""
+    share = np.clip(share, 0, 1)
+    return share**3 * (10 - 15 * share + 6 * share**2)

@@ -1,0 +1,202 @@
+"""The noise-free surface of a section: plate lines, the fitted toes, and the filtered points between them."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from weldscan.geometry._section import Section, Toe
+from weldscan.stress._elastic._curves import (
+    Unsolvable,
+    arc_length,
+    as_complex,
+    distinct,
+    heading,
+    joined,
+    nearest,
+    points_at,
+)
+from weldscan.stress._elastic._filter import filter_width, smooth_runs, without_spatter
+
+_OUTLINE_REFINEMENT = 3  # points for each of the outline's own, so that its curvature can be read anywhere
+_JOIN_SLOPE = 0.02  # a misfit between two pieces is spread so far that it tilts the surface no more than this
+_LEAST_JOIN_MM = 0.2
+_LONGEST_JOIN_MM = 1.5
+_GROOVE_REACH_MM = 3.0  # beyond the fitted toe: a groove further out is not the weld's
+_LEAST_GROOVE_MM = 0.03
+_ON_PLATE_NOISES = 4.0
+_WIDEST_FILTER = 1 / 8  # of the weld's width; more would flatten the bead
+_LONGEST_GAP = 0.4  # of the weld's width; beyond that the cap would be a guess
+
+
+@dataclass(frozen=True)
+class Edge:
+    """One side of a weld. Points and directions are in the surface's frame."""
+
+    toe: Toe
+    origin: complex
+    """On the plate line."""
+    direction: complex
+    """Along the plate line, from left to right."""
+    start: complex
+    """The toe point, or for a hidden toe where the points leave the plate."""
+    inflection: complex
+    """NaN where the toe has no concave part."""
+    flank: complex
+
+    @property
+    def is_seen(self) -> bool:
+        return self.toe.status in ("ok", "unresolved") and bool(np.isfinite(self.toe.point).all())
+
+    def on_plate(self, points: np.ndarray | complex) -> np.ndarray:
+        """Points in the frame whose x axis is the plate line."""
+        return (np.asarray(points) - self.origin) / self.direction
+
+    def off_plate(self, points: np.ndarray) -> np.ndarray:
+        return self.origin + points * self.direction
+
+    def mirrored(self) -> "Edge":
+        origin, start, inflection = (-point.conjugate() for point in (self.origin, self.start, self.inflection))
+        return Edge(self.toe, origin, self.direction.conjugate(), start, inflection, self.flank.conjugate())
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Work on a right toe is done on the left toe of the mirror image."""
+
+    curve: np.ndarray
+    """From the left plate line to the right one."""
+    left: Edge
+    right: Edge
+    is_mirrored: bool = False
+
+    def mirrored(self) -> "Surface":
+        return Surface(mirror(self.curve), self.right.mirrored(), self.left.mirrored(), not self.is_mirrored)
+
+    @property
+    def middle(self) -> complex:
+        return (self.left.start + self.right.start) / 2
+
+    def toe_stretches(self) -> tuple[tuple[int, int], tuple[int, int]]:
+        """The first and last index of each toe: up to its inflection, or with none, up to the middle of the weld."""
+        left, right = (
+            nearest(self.curve, edge.inflection if np.isfinite(edge.inflection) else self.middle)
+            for edge in (self.left, self.right)
+        )
+        return (0, left), (right, len(self.curve) - 1)
+
+
+def mirror(curve: np.ndarray) -> np.ndarray:
+    return -curve[::-1].conj()
+
+
+def surface_of(section: Section) -> Surface:
+    """Raises Unsolvable where too little of the weld was seen."""
+    if len(section._toes) < 2:
+        raise Unsolvable("only one toe is in view, and the stress depends on the whole weld")
+    if not all(np.isfinite([*toe.plate_point, *toe.plate_direction]).all() for toe in section._toes):
+        raise Unsolvable("one of its plates was not found")
+    points = distinct(as_complex(section.points))
+    noise = float(np.nan_to_num([toe.noise for toe in section._toes]).max())
+    left, right = (_edge(toe) for toe in section._toes)
+    left, right = _located(left, points, noise), _located(right.mirrored(), mirror(points), noise).mirrored()
+    weld_width = (right.start - left.start).real
+    if not weld_width > 0:
+        raise Unsolvable("its toes were not found")
+    between = points[nearest(points, left.start) : nearest(points, right.start) + 1]
+    width = filter_width(between, noise, weld_width)
+    if width > _WIDEST_FILTER * weld_width:
+        raise Unsolvable("the scan of its cap is too coarse, noisy or incomplete")
+    divide = np.nan_to_num((left.inflection + right.inflection).real / 2, nan=(left.start + right.start).real / 2)
+    first = _toe_curve(left, _outline(left.toe), points, noise, width, divide)
+    last = mirror(_toe_curve(right.mirrored(), mirror(_outline(right.toe)), mirror(points), noise, width, -divide))
+    return Surface(_with_cap(first, last, points, noise, width, weld_width), left, right)
+
+
+def _edge(toe: Toe) -> Edge:
+    parts = (toe.plate_point, toe.plate_direction, toe.point, toe.inflection, toe.tangent)
+    edge = Edge(toe, *(complex(*part) for part in parts))
+    is_concave = edge.is_seen and np.isfinite(toe.radius) and np.isfinite(edge.flank)
+    if is_concave and len(_outline(toe)) < 4:
+        raise Unsolvable("the shape of a toe could not be fitted")
+    return edge if is_concave else replace(edge, inflection=complex(np.nan, np.nan))
+
+
+def _outline(toe: Toe) -> np.ndarray:
+    return distinct(as_complex(toe.outline))
+
+
+def _located(edge: Edge, points: np.ndarray, noise: float) -> Edge:
+    """A hidden left toe still bounds the weld that the other toe's stress depends on."""
+    if edge.is_seen:
+        return edge
+    local = edge.on_plate(points[points.real < np.median(points.real[[0, -1]])])
+    on_plate = local[np.abs(local.imag) <= max(_ON_PLATE_NOISES * noise, _LEAST_GROOVE_MM)]
+    if not len(on_plate):
+        raise Unsolvable("one of its plates was not found")
+    return replace(edge, start=complex(edge.off_plate(on_plate.real.max())))
+
+
+def _toe_curve(
+    edge: Edge, outline: np.ndarray, points: np.ndarray, noise: float, width: float, divide: float
+) -> np.ndarray:
+    """From the left plate line to the end of the fitted toe, which must stop short of x = divide."""
+    if not np.isfinite(edge.inflection):
+        return _plate_before(edge, edge.on_plate(edge.start).real - 2 * width)
+    along = arc_length(outline)
+    places = np.arange((len(along) - 1) * _OUTLINE_REFINEMENT + 1) / _OUTLINE_REFINEMENT
+    toe = points_at(outline, np.interp(places, np.arange(len(along)), along))
+    before_divide = np.logical_and.accumulate(toe.real < divide - width / 2)
+    toe = toe[: max(before_divide.sum(), 3)]
+    pieces = [*_groove_before(edge, toe, points, noise, width), toe]
+    first = complex(edge.on_plate(pieces[0][0]))
+    return joined([_plate_before(edge, first.real - _join_length(first.imag)), *pieces])
+
+
+def _join_length(misfit: float) -> float:
+    return float(np.clip(abs(misfit) / _JOIN_SLOPE, _LEAST_JOIN_MM, _LONGEST_JOIN_MM))
+
+
+def _plate_before(edge: Edge, x: float) -> np.ndarray:
+    return edge.off_plate(x + np.linspace(-_LEAST_JOIN_MM, 0, 4))
+
+
+def _groove_before(edge: Edge, toe: np.ndarray, points: np.ndarray, noise: float, width: float) -> list[np.ndarray]:
+    """The plate counts as flat, and so free of spatter, unless a groove runs on beyond the fitted toe."""
+    before = points[: nearest(points, toe[0])]
+    before = before[np.abs(before - toe[0]) < _GROOVE_REACH_MM]
+    is_deep = edge.on_plate(before).imag < -max(_ON_PLATE_NOISES * noise, _LEAST_GROOVE_MM)
+    if is_deep.sum() < 3:
+        return []
+    runs = smooth_runs(before, noise, max(width, filter_width(before, noise, 0)))
+    return _leading_to(_clean(runs), toe)
+
+
+def _clean(runs: list[np.ndarray]) -> list[np.ndarray]:
+    return without_spatter(joined(runs)) if runs else []
+
+
+def _with_cap(
+    first: np.ndarray, last: np.ndarray, points: np.ndarray, noise: float, width: float, weld_width: float
+) -> np.ndarray:
+    runs = smooth_runs(points[nearest(points, first[-1]) : nearest(points, last[0]) + 1], noise, width)
+    if max(abs(after[0] - before[-1]) for before, after in pairwise([first, *runs, last])) > _LONGEST_GAP * weld_width:
+        raise Unsolvable("too much of its cap is missing from the scan")
+    return joined([first, *_leading_to(_following(first, _clean(runs)), last), last])
+
+
+def _following(curve: np.ndarray, runs: list[np.ndarray]) -> list[np.ndarray]:
+    """The runs, without as much of their start as a gentle join to the curve's end needs."""
+    leave = heading(curve)
+    for number, run in enumerate(runs):
+        chords, arrive = run[:-2] - curve[-1], np.diff(run)[:-1]
+        # An arc's chord halves the angle between its end tangents; any more than that is an S-bend.
+        bend = np.abs(np.angle(chords / (leave + arrive / np.abs(arrive))))
+        is_clear = (bend < _JOIN_SLOPE) | ((np.abs(chords) > _LONGEST_JOIN_MM) & (bend < np.pi / 2))
+        if is_clear.any():
+            return [run[is_clear.argmax() :], *runs[number + 1 :]]
+    return []
+
+
+def _leading_to(runs: list[np.ndarray], curve: np.ndarray) -> list[np.ndarray]:
+    return [mirror(run) for run in _following(mirror(curve), [mirror(run) for run in runs[::-1]])[::-1]]
