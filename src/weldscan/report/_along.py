@@ -13,7 +13,7 @@ _HISTOGRAM_PIXELS = ((LEFT - 14, 302), (TOP + 96, TOP))
 _BINS = 20
 _LOG_RATIO = 8  # radii that differ more than this get a log axis, or the sharp toes would be squeezed flat
 _DOTTED_SECTIONS = 60  # up to here, each section gets a dot
-_LEAST_FLAG_PX = 1.5  # a single hidden toe must stay visible on a long weld
+_LEAST_FLAG_PX = 3  # a single hidden toe must stay visible on a long weld
 
 
 def strips(track: Track, x: Axis) -> list[Chart]:

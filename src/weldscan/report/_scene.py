@@ -16,7 +16,9 @@ _PIN = (220, 0, 220)  # magenta is not on the colour scale
 
 _MOST_SECTIONS = 4000  # in the surface of one track: under a million vertices
 _SIDES = 6
-_TUBE_SHARE = 0.015  # a toe line's radius, as a share of the weld's width
+# A toe line's radius: thick enough to see with the whole weld in view, thin enough not to hide the bead
+_TUBE_SHARE_OF_LENGTH = 0.003
+_TUBE_SHARES_OF_WIDTH = (0.015, 0.06)
 _LEAST_TUBE_MM = 0.1
 _PIN_TUBES = (4, 24)  # the radius and length of the critical toe's pin, in tube radii
 _LONGEST_PIECE_MM = 2.0  # a toe says nothing about the weld further along than this
@@ -118,7 +120,8 @@ def _plain(vertices: np.ndarray, triangles: np.ndarray, colour: tuple[int, int, 
 
 
 def _tube_radius(track: Track) -> float:
-    return max(_LEAST_TUBE_MM, _TUBE_SHARE * float(np.median(np.diff(track.corners[..., 0]))))
+    least, most = np.multiply(_TUBE_SHARES_OF_WIDTH, np.median(np.diff(track.corners[..., 0])))
+    return max(_LEAST_TUBE_MM, float(np.clip(_TUBE_SHARE_OF_LENGTH * np.ptp(track.positions), least, most)))
 
 
 def _tubes(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from weldscan._errors import OptionError, WeldscanError
+from weldscan._errors import OptionError, ReadError, WeldscanError
 from weldscan._files import write_whole
 from weldscan._result import Result, load_results
 from weldscan.report._colours import MILD_TO_SEVERE
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _PICTURE_FORMATS = (".png", ".jpg", ".jpeg")
 _DOTS_PER_INCH = 100
-_LIBRARIES = "libgl1 libegl1 libgomp1 libusb-1.0-0 libx11-6"
+_LIBRARIES = "libgl1 libegl1 libx11-6 libusb-1.0-0 libudev1 libidn2-0 libgomp1"
 
 
 def view(source: Any, *, screenshot: str | os.PathLike[str] | None = None, **options: Any) -> None:
@@ -34,8 +34,8 @@ def view(source: Any, *, screenshot: str | os.PathLike[str] | None = None, **opt
     if screenshot is not None and Path(screenshot).suffix.lower() not in _PICTURE_FORMATS:
         raise OptionError(f"--screenshot must end in .png or .jpg, not {os.fspath(screenshot)!r}")
     result = _saved_result(source, options)
-    _require_display()
     _require_open3d()
+    _require_display()
     from weldscan.report._window import show
 
     result, scan = (result, None) if result else _measure(source, options)
@@ -55,7 +55,7 @@ def _saved_result(source: Any, options: dict[str, Any]) -> Result | None:
         if folder.is_dir():
             source = load_results(folder)
         elif not path.exists():
-            raise OptionError(f"{path}: no such file or folder. Name a scan, or the folder of its results.")
+            raise ReadError(f"{path}: no such file or folder. Name a scan, or the folder of its results.")
     if not isinstance(source, Result):
         return None
     if given := [name for name, value in options.items() if value is not None]:

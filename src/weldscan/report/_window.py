@@ -14,7 +14,7 @@ _SIZE_PX = (1280, 800)
 _MOST_TRIANGLES = 1_500_000  # Open3D takes about 600 bytes for each; a larger mesh is drawn as points
 _MOST_POINTS = 1_000_000  # about one for each pixel
 _NORMAL_NEIGHBOURS = 24
-_ZOOM = 0.55
+_ZOOM = 0.48
 
 
 def show(

@@ -50,6 +50,7 @@ function readSection(data, index) {
 const move = (from, direction, distance) => [from[0] + direction[0] * distance, from[1] + direction[1] * distance];
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 const range = (values) => [Math.min(...values), Math.max(...values)];
+const indexOfLeast = (values) => values.indexOf(Math.min(...values));
 const path = (style, d) => `<path class="${style}" d="${d}"/>`;
 const text = (x, y, anchor, words, style = "") =>
   `<text class="${style}" x="${x}" y="${y}" text-anchor="${anchor}">${words}</text>`;
@@ -91,7 +92,8 @@ function metal(plot, { points, toes, down }, depth) {
   const [left, right] = [0, -1].map((end) => move(points.at(end), toes.at(end).inwards, FAR_MM));
   const id = `metal-${clipCount++}`, inside = plot.line("", [...points, right, move([0, 0], down, 2 * FAR_MM), left]);
   const coarse = points.filter((_, n) => n % Math.ceil(points.length / 60) === 0 || n === points.length - 1);
-  const layers = [1, 2, 3, 4, 5, 6].map((n) => `<g stroke-width="${(n * depth * plot.scale) / 3}">${plot.line("metal", coarse)}</g>`);
+  const layers = [6, 5, 4, 3, 2, 1].map((n) =>
+    `<g stroke="hsl(214 20% ${90.5 + 1.4 * n}%)" stroke-width="${(n * depth * plot.scale) / 3}">${plot.line("", coarse)}</g>`);
   return `<clipPath id="${id}">${inside}</clipPath><g clip-path="url(#${id})">${layers.join("")}</g>`;
 }
 
@@ -122,25 +124,31 @@ function fit(plot, toe, isCloseUp) {
   return parts.join("");
 }
 
-/** Plots `height` pixels high that show all of a section at one scale. */
-function wholePlot({ points, toes }, height) {
-  const windows = toes.filter((toe) => toe.status).flatMap(({ window }) => [-1, 1].map((way) => move(window, [1, 1], way * window[2])));
-  const [xs, ys] = [0, 1].map((axis) => range([...points, ...windows].map((p) => p[axis])));
-  const width = 894, scale = Math.min(width / (xs[1] - xs[0]) / 1.02, (height - 40) / (ys[1] - ys[0]));
-  const around = ([low, high], pixels) => [-1, 1].map((way) => (low + high + (way * pixels) / scale) / 2);
-  return new Plot(52, 6, width, height, around(xs, width), around(ys, height));
+function overviewPlot([width, height], xs, ys) {
+  return new Plot(52, 22, width - 66, height - 58, xs, ys);
 }
 
-function drawWhole(section, height) {
-  const plot = wholePlot(section, height), toes = section.toes.filter((toe) => toe.status);
+/** A plot that shows all of a section, at the same scale both ways. */
+function wholePlot({ points, toes }, size) {
+  const windows = toes.filter((toe) => toe.status).flatMap(({ window }) => [-1, 1].map((way) => move(window, [1, 1], way * window[2])));
+  const [xs, ys] = [0, 1].map((axis) => range([...points, ...windows].map((p) => p[axis])));
+  const { width, height } = overviewPlot(size, xs, ys), labelRoom = 44;
+  const scale = Math.min((width - labelRoom) / (xs[1] - xs[0]), (height - labelRoom) / (ys[1] - ys[0]));
+  const around = ([low, high], pixels) => [-1, 1].map((way) => (low + high + (way * pixels) / scale) / 2);
+  return overviewPlot(size, around(xs, width), around(ys, height));
+}
+
+function drawWhole(section, size) {
+  const plot = wholePlot(section, size), toes = section.toes.filter((toe) => toe.status);
   const windows = toes.map(({ side, inwards, window: [x, z, reach] }) => {
-    const size = 2 * reach * plot.scale, label = [0, 1].map((axis) => (size / 2 + [22, 11][axis]) * inwards[axis]);
-    return path(`window ${side}`, `M${plot.at([x - reach, z + reach])}h${size}v${size}h${-size}z`) +
+    const edge = 2 * reach * plot.scale, label = [0, 1].map((axis) => (edge / 2 + [22, 11][axis]) * inwards[axis]);
+    return path(`window ${side}`, `M${plot.at([x - reach, z + reach])}h${edge}v${edge}h${-edge}z`) +
       text(plot.x(x) + label[0], plot.y(z) - label[1] + 4, "middle", side, `side ${side}`);
   });
   const lines = toes.map((toe) => plateLine(plot, section, toe) + fit(plot, toe, false));
   const content = metal(plot, section, 4) + lines.join("") + plot.marks("scan", section.points) + windows.join("");
-  return { size: [960, height + 28], markup: plot.framed("", content) };
+  const labels = text(0, -7, "start", "Whole section", "title") + text(plot.width / 2, plot.height + 31, "middle", "mm, to scale");
+  return { size, markup: plot.framed(labels, content) };
 }
 
 function drawCloseUp(section, toe) {
@@ -158,18 +166,20 @@ function drawCloseUp(section, toe) {
   return { size: [316, size + 58], markup: plot.framed(title, content) };
 }
 
-function drawStress({ stress, toes }) {
-  if (!stress.length) return { size: [960, 0], markup: "" };
+function drawStress({ stress, toes }, size) {
+  if (!stress.length) return { size, markup: text(size[0] / 2, size[1] / 2, "middle", "The stress in this section was not solved") };
   let travelled = 0;
   const along = stress.map((p, n) => (travelled += n ? distance(p, stress[n - 1]) : 0));
-  const nearest = (point) => stress.reduce((best, p, n) => (distance(p, point) < distance(stress[best], point) ? n : best), 0);
-  const marked = toes.filter((toe) => toe.point).map((toe) => ({ ...toe, at: along[nearest(toe.point)] }));
+  const placeOf = (point) => along[indexOfLeast(stress.map((p) => distance(p, point)))];
+  const marked = toes.filter((toe) => toe.point).map((toe) => ({ side: toe.side, at: placeOf(toe.point) }));
   const origin = marked[0]?.at ?? 0, [low, high] = range(stress.flatMap((p) => p.slice(2)));
-  const plot = new Plot(52, 22, 894, 110, [-origin, travelled - origin], [Math.min(0, low) - 0.1, 1.15 * Math.max(high, 1)]);
+  const plot = overviewPlot(size, [-origin, travelled - origin], [Math.min(0, low) - 0.1, 1.15 * Math.max(high, 1)]);
   const curve = (style, column) => plot.line(style, stress.map((p, n) => [along[n] - origin, p[column]]));
-  const toeLines = marked.map(({ side, at }) => path(`plate ${side}`, `M${plot.x(at - origin)} 0V110`));
-  const content = path("grid", `M0 ${plot.y(1)}H894`) + toeLines.join("") + curve("bending", 3) + curve("line both", 2);
-  const title = text(0, -7, "start", `Surface stress ÷ nominal stress, by distance along the surface from the ${marked[0]?.side ?? "left"} toe (mm)`, "title") +
-    path("line both", "M730 -11h20") + text(755, -7, "start", "tension") + path("bending", "M815 -11h20") + text(840, -7, "start", "bending");
-  return { size: [960, 154], markup: plot.framed(title, content) };
+  const toeLines = marked.map(({ side, at }) => path(`plate ${side}`, `M${plot.x(at - origin)} 0V${plot.height}`));
+  const content = path("grid", `M0 ${plot.y(1)}H${plot.width}`) + toeLines.join("") + curve("bending", 3) + curve("line both", 2);
+  const key = (x, style, words) => path(style, `M${x} -11h20`) + text(x + 25, -7, "start", words);
+  const labels = text(0, -7, "start", "Surface stress over nominal stress", "title") +
+    key(plot.width - 165, "line both", "tension") + key(plot.width - 78, "bending", "bending") +
+    text(plot.width / 2, plot.height + 31, "middle", `Distance along the surface from the ${marked[0]?.side ?? "left"} toe (mm)`);
+  return { size, markup: plot.framed(labels, content) };
 }

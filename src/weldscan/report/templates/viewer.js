@@ -1,20 +1,28 @@
 // Lets the reader choose a section of each track: by click, slider, buttons or keys.
 
+function fill(svg, { size, markup }) {
+  svg.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
+  svg.innerHTML = markup;
+}
+
 class Viewer {
   constructor(track) {
     this.track = track;
     this.data = JSON.parse(track.querySelector("script").textContent);
     this.panel = track.querySelector(".viewer");
     this.slider = track.querySelector("input");
-    this.wholeHeight = this.fittingHeight(readSection(this.data, this.data.start));
+    this.arrange(readSection(this.data, this.data.start));
     this.show(this.data.start);
     this.listen();
   }
 
-  /** One height for all sections, so that the page stays still while they change. */
-  fittingHeight({ points }) {
+  /** One layout for all sections, so that the page stays still while they change. */
+  arrange({ points }) {
     const [width, height] = [0, 1].map((axis) => range(points.map((p) => p[axis]))).map(([low, high]) => high - low);
-    return Math.round(Math.min(300, Math.max(140, 70 + (880 * height) / width || 0)));
+    const isSolved = this.data.stress.some(Boolean), isSideBySide = isSolved && height > width / 3;
+    this.panel.querySelector(".overview").classList.toggle("side-by-side", isSideBySide);
+    this.wholeSize = isSideBySide ? [400, 330] : [960, Math.round(Math.min(360, Math.max(180, 120 + (850 * height) / width || 0)))];
+    this.stressSize = isSolved && (isSideBySide ? [560, 330] : [960, 168]);
   }
 
   listen() {
@@ -32,7 +40,7 @@ class Viewer {
 
   /** Shows the section whose entry in `values` is nearest to `wanted`, and scrolls to it. */
   reveal(values, wanted) {
-    this.show(values.reduce((best, value, n) => (Math.abs(value - wanted) < Math.abs(values[best] - wanted) ? n : best), 0));
+    this.show(indexOfLeast(values.map((value) => Math.abs(value - wanted))));
     this.panel.focus({ preventScroll: true });
     this.panel.scrollIntoView({ block: "nearest", behavior: "smooth" });
   }
@@ -41,11 +49,9 @@ class Viewer {
     const { data, panel } = this;
     const index = (this.index = Math.max(0, Math.min(data.position.length - 1, wanted)));
     const section = readSection(data, index);
-    const drawings = [drawWhole(section, this.wholeHeight), drawStress(section), ...section.toes.map((toe) => drawCloseUp(section, toe))];
-    panel.querySelectorAll(".whole, .stress, .close-up").forEach((svg, n) => {
-      svg.setAttribute("viewBox", `0 0 ${drawings[n].size.join(" ")}`);
-      svg.innerHTML = drawings[n].markup;
-    });
+    fill(panel.querySelector(".whole"), drawWhole(section, this.wholeSize));
+    if (this.stressSize) fill(panel.querySelector(".stress"), drawStress(section, this.stressSize));
+    panel.querySelectorAll(".close-up").forEach((svg, side) => fill(svg, drawCloseUp(section, section.toes[side])));
     this.fillTable(section);
     panel.querySelector("output")?.replaceChildren(data.position[index]);
     if (this.slider) this.slider.value = index;
