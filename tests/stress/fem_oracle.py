@@ -66,30 +66,25 @@ def _quadtree(rim, size):
 
 def surface_stress(mesh, thickness):
     """Boundary points, and the stress along the boundary there: (n, 2) for tension and bending."""
-    element = skfem.ElementVector(skfem.ElementTriP2())
-    basis = skfem.Basis(mesh, element, intorder=3)
-    rim = skfem.FacetBasis(mesh, element, intorder=3)
-    x = mesh.p[0]
-
-    def force(stress):
-        def form(v, w):
-            is_end = (w.x[0] < x.min() + 1e-6) | (w.x[0] > x.max() - 1e-6)
-            return is_end * w.n[0] * stress(w.x[1]) * v[0]
-
-        return skfem.LinearForm(form).assemble(rim)
-
-    loads = np.column_stack([force(lambda z: 1), force(lambda z: 2 * z / thickness)])
-    corners = x[: mesh.nvertices]
-    held = [*basis.nodal_dofs[:, corners.argmin()], basis.nodal_dofs[1, corners.argmax()]]
-    free = np.setdiff1d(np.arange(basis.N), held)
+    basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTriP2()), intorder=3)
+    # FacetBasis cannot invert the mapping of very small curved elements, so the edges are worked by hand.
+    edge = mesh.boundary_facets()
+    first, last = mesh.facets[:, edge]
+    along, up = np.stack([basis.nodal_dofs[:, first], basis.facet_dofs[:, edge], basis.nodal_dofs[:, last]], axis=1)
+    x, z = basis.doflocs[:, along]
+    outwards = 1.0 * (x > x.max() - 1e-6).all(axis=0) - (x < x.min() + 1e-6).all(axis=0)
+    simpson = outwards * np.abs(z[2] - z[0]) * np.array([[1], [4], [1]]) / 6
+    loads = np.zeros((basis.N, 2))
+    np.add.at(loads, along, np.stack([simpson, simpson * 2 * z / thickness], axis=-1))
+    free = np.setdiff1d(np.arange(basis.N), [along.flat[x.argmin()], up.flat[x.argmin()], up.flat[x.argmax()]])
     stiffness = linear_elasticity(LAME, SHEAR).assemble(basis)
     moved = np.zeros_like(loads)
     moved[free] = skfem.solve(stiffness[free][:, free], loads[free])
-    tangent = np.array([-rim.normals[1], rim.normals[0]])
+    gauss = np.array([[-1], [1]]) / np.sqrt(3)
+    slope = np.hstack([gauss - 0.5, -2 * gauss, gauss + 0.5])
+    strain = np.tensordot(slope, moved[along] + 1j * moved[up], 1) / (slope @ (x + 1j * z))[..., None]
     modulus = 4 * SHEAR * (LAME + SHEAR) / (LAME + 2 * SHEAR)
-    strains = [np.einsum("i...,ij...,j...", tangent, rim.interpolate(case).grad, tangent) for case in moved.T]
-    at = np.asarray(rim.global_coordinates())
-    return (at[0] + 1j * at[1]).ravel(), modulus * np.column_stack([strain.ravel() for strain in strains])
+    return np.tile(x[1] + 1j * z[1], 2), modulus * strain.real.reshape(-1, 2)
 
 
 def peaks(curves, thickness, spots, finest=0.02, growth=0.15, reach=1.5):
