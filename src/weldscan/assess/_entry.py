@@ -15,11 +15,20 @@ def assess_weld(
     toes: Table, sections: "Sections", options: "AssessOptions", *, seams: list[dict[str, Any]]
 ) -> Findings:
     """The quality level and fatigue life that the options ask for."""
-    parts: list[Findings] = []
+    wants_fatigue = options.stress_range is not None or options.spectrum is not None
+    if options.standard is None and not wants_fatigue:
+        return Findings()
+    from weldscan.assess._fatigue import assess_fatigue
+    from weldscan.assess._quality import grade_weld
+    from weldscan.assess._weld import describe_weld
+
+    weld = describe_weld(toes, sections, seams, options.step)
+    parts = [grade_weld(weld, options)] if options.standard is not None else []
+    if wants_fatigue:
+        parts.append(assess_fatigue(weld, sections, options))
     return Findings(
         {name: column for part in parts for name, column in part.columns.items()},
         {name: value for part in parts for name, value in part.summary.items()},
-        tuple(note for part in parts for note in part.notes),
     )
 
 

@@ -67,7 +67,10 @@ def parse_formula(text: str, known: Collection[str], *, condition: bool = False)
     for name in names:
         if name not in known:
             raise ValueError(f"uses the unknown name {name}. {suggestion(name, known, 'names')}")
-    return Formula(text, tuple(dict.fromkeys(names)), evaluate)
+    formula = Formula(text, tuple(dict.fromkeys(names)), evaluate)
+    if not names and not np.isfinite(formula({})):
+        raise ValueError("is not a finite number")
+    return formula
 
 
 def _condition(node: ast.expr, names: list[str]) -> Evaluator:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from weldscan._errors import OptionError
-from weldscan._options import choice, flag_name, number, option
+from weldscan._options import choice, number, option
+from weldscan.seam._options import SeamOptions
 from weldscan.stress._options import StressOptions
 
 MAX_STRESS_RANGE = 5000.0  # MPa, beyond any steel: a larger figure is in another unit
@@ -34,8 +35,8 @@ def _detail(value: Any) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AssessOptions(StressOptions):
-    """The notch stress is solved under the stress step's assumptions, hence the base class."""
+class AssessOptions(StressOptions, SeamOptions):
+    """A verdict also depends on where the sections lie and on what the stress step assumes, hence the bases."""
 
     standard: str | None = option(
         None, _name, "NAME|FILE", "Grade the weld by iso5817, iacs47, aws-d1.1 or your own .toml file."
@@ -66,7 +67,7 @@ class AssessOptions(StressOptions):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.stress_range is not None and self.spectrum is not None:
-            raise OptionError(f"give {flag_name('stress_range')} or --spectrum, not both")
+            raise OptionError("give --stress-range or --spectrum, not both")
         if self.require is not None and self.standard is None:
             raise OptionError(f"--require {self.require} needs --standard, such as --standard iso5817")
         # The files are read here as well, so that a mistake in one shows before the scan is measured.

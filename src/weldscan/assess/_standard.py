@@ -11,6 +11,7 @@ from weldscan.assess._toml import Entries, read_toml, suggestion
 
 BUILT_IN = Path(__file__).parent / "standards"
 NO_LEVEL = "none"
+ANY = "any"
 MAX_LEVELS = 10
 SYMBOLS = {"t": "thickness_mm", "b": "width_mm", "a": "nominal_throat_mm"}
 MEASURED = tuple(name for name in COLUMNS if name not in TEXT_COLUMNS + INTEGER_COLUMNS)
@@ -113,7 +114,7 @@ def _rule(rule: Entries, levels: tuple[str, ...]) -> Rule:
     value = _formula(rule, "value")
     if not value.names:
         rule.refuse("value", 'must name what is measured, such as "toe_radius_mm"')
-    anything = constant(math.inf if bound == "max" else -math.inf, "any")
+    anything = constant(math.inf if bound == "max" else -math.inf, ANY)
     limits = _limits(rule, bound, levels, anything, None)
     first = SYMBOLS.get(value.names[0], value.names[0])
     return Rule(
@@ -162,7 +163,7 @@ def _limit(entries: Entries, key: str, anything: Formula) -> Formula:
     if not isinstance(entries.values[key], str):
         number = entries.number(key, -_LARGEST, _LARGEST)
         return constant(number, f"{number:g}")
-    return anything if entries.text(key).casefold() == "any" else _formula(entries, key)
+    return anything if entries.text(key).casefold() == ANY else _formula(entries, key)
 
 
 def _formula(entries: Entries, key: str, *, condition: bool = False) -> Formula:

@@ -2,6 +2,37 @@
 
 from typing import Any
 
+from weldscan.cli._text_table import text_table
+
+_INDENT = "  "
+
 
 def verdict_lines(summary: dict[str, Any]) -> list[str]:
-    return [summary[part]["headline"] for part in ("quality", "fatigue") if part in summary]
+    lines = _quality_lines(summary["quality"]) if "quality" in summary else []
+    if fatigue := summary.get("fatigue"):
+        lines += [fatigue["headline"], *(_INDENT + text for text in fatigue["warnings"] + fatigue["assumptions"])]
+    return lines
+
+
+def _quality_lines(quality: dict[str, Any]) -> list[str]:
+    rows = [(each["name"], _level(each), _finding(each)) for each in quality["imperfections"]]
+    table = text_table(("imperfection", "level", "worst"), rows, "<<<") if rows else []
+    details = [entry["text"] for entry in quality["unmeasured"]] + quality["not_covered"]
+    details.append(f"A scan cannot judge: {', '.join(quality['not_visible'])}.")
+    requirement = [quality["requirement"]] if quality["requirement"] else []
+    return [quality["headline"], *table, *(_INDENT + line for line in details), *requirement]
+
+
+def _level(imperfection: dict[str, Any]) -> str:
+    level = imperfection["level"] or "not shown"
+    return f"{level} (borderline)" if imperfection["borderline"] else level
+
+
+def _finding(imperfection: dict[str, Any]) -> str:
+    found = imperfection["stretches"][0] if imperfection["stretches"] else imperfection["worst"]
+    if found is None:
+        return ""
+    if found["value"] == 0 and not imperfection["stretches"]:
+        return "none found"
+    more = imperfection["stretch_count"] - 1
+    return f"{found['where']}: {found['text']}" + (f" (and {more} more)" if more > 0 else "")

@@ -1,0 +1,153 @@
+"""The measured weld as the verdicts see it: what was seen, how surely, and along which stretches."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from weldscan._table import Table
+from weldscan.geometry import Sections
+
+COVERAGE = 2.0  # standard uncertainties within which a value is borderline: about 95 %
+_CHORD_ERROR = 0.1  # of the spacing: how far the surface strays from a chord between two scanned points
+_ALONG_SURFACE = ("width_mm", "leg_mm", "overlap_mm")  # these end at a toe point, known to about one spacing
+_ACROSS_SURFACE = ("height_mm", "undercut_mm", "underfill_mm", "misalignment_mm", "throat_mm")
+_NEIGHBOURS = 1.5  # steps; sections further apart have something unmeasured between them
+HIDDEN = {"gap": "a gap in the scan", "obstructed": "an obstructed toe", "no_weld": "no bead found"}
+"""The statuses that show no toe, in words."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weld:
+    """Every array has one entry for each row of `toes`."""
+
+    toes: Table
+    seams: dict[int, dict[str, Any]]
+    step: float
+    partner: np.ndarray
+    """The row of the section's other toe, or -1."""
+    noise: np.ndarray
+    spacing: np.ndarray
+    plate_length: np.ndarray
+    plate_thickness: np.ndarray
+    on_bead: np.ndarray
+    """False on the bare plate before the bead starts and after it ends."""
+    hidden: np.ndarray
+
+    def other(self, values: np.ndarray) -> np.ndarray:
+        """The values at each section's other toe."""
+        return np.where(self.partner >= 0, values[self.partner], np.nan)
+
+    def uncertainties(self) -> Table:
+        """The standard uncertainty of each column that has one."""
+        toes = self.toes
+        along, across = np.hypot(self.noise, self.spacing), np.hypot(self.noise, _CHORD_ERROR * self.spacing)
+        found = dict.fromkeys(_ALONG_SURFACE, along) | dict.fromkeys(_ACROSS_SURFACE, across)
+        found |= {
+            "leg_difference_mm": np.hypot(along, self.other(along)),
+            "toe_radius_mm": toes["toe_radius_u_mm"],
+            "toe_radius_3pt_mm": toes["toe_radius_u_mm"],
+            "flank_angle_deg": toes["flank_angle_u_deg"],
+            "plate_angle_deg": np.degrees(np.arctan2(across, self.plate_length)),
+        }
+        with np.errstate(all="ignore"):
+            found |= {name: toes[name] * toes["kt_u"] / toes["kt"] for name in kt_columns(toes)}
+        return {name: np.nan_to_num(values, posinf=0.0) for name, values in found.items()}
+
+    def stretches(self, marked: np.ndarray) -> list[np.ndarray]:
+        """The marked rows, grouped into unbroken stretches of one seam and surface."""
+        rows = np.flatnonzero(marked)
+        seam, surface, position = (self.toes[name][rows] for name in ("seam", "surface", "position_mm"))
+        breaks = (np.diff(seam) != 0) | (surface[1:] != surface[:-1]) | (np.diff(position) > _NEIGHBOURS * self.step)
+        return np.split(rows, np.flatnonzero(breaks) + 1) if len(rows) else []
+
+    def span(self, rows: np.ndarray) -> dict[str, Any]:
+        """One stretch, for the summary: from its first section to its last."""
+        first, last = self.toes["position_mm"][rows[[0, -1]]]
+        return {
+            "seam": int(self.toes["seam"][rows[0]]),
+            "surface": str(self.toes["surface"][rows[0]]),
+            "from_mm": plain(first),
+            "to_mm": plain(last),
+        }
+
+    def place(self, row: int) -> dict[str, Any]:
+        """One toe, for the summary."""
+        return {name: self.toes[name][row].item() for name in ("seam", "surface", "side")} | {
+            "position_mm": plain(self.toes["position_mm"][row])
+        }
+
+    def where(self, span: dict[str, Any]) -> str:
+        """A stretch or a place in words, such as "from 41 to 58 mm on seam 2"."""
+        start, end = span.get("from_mm", span.get("position_mm")), span.get("to_mm", span.get("position_mm"))
+        words = [f"at {start:g} mm" if start == end else f"from {start:g} to {end:g} mm"]
+        if self.seams[span["seam"]]["shape"] == "profile":
+            words = ["in this section"]
+        if span["surface"] == "root":
+            words.append("on the root")
+        if len(self.seams) > 1:
+            words.append(f"{'of' if span['surface'] == 'root' else 'on'} seam {span['seam']}")
+        return " ".join(words)
+
+    def where_all(self, spans: list[dict[str, Any]], shown: int = 2) -> str:
+        more = len(spans) - shown
+        tail = [f"in {more} more stretch{'es' if more > 1 else ''}"] if more > 0 else []
+        return listed([self.where(span) for span in spans[:shown]] + tail)
+
+    def spans(self, marked: np.ndarray) -> list[dict[str, Any]]:
+        return [self.span(rows) for rows in self.stretches(marked)]
+
+    def where_unless_all(self, marked: np.ndarray) -> str:
+        """Words to append to a sentence, with their space; none if it holds for every toe in view."""
+        return "" if marked[self.on_bead & ~self.hidden].all() else " " + self.where_all(self.spans(marked))
+
+    def unseen_root(self) -> np.ndarray:
+        """The face rows of butt welds whose underside the scan does not show."""
+        toes = self.toes
+        section = toes["seam"].astype(np.int64) * 2**32 + toes["section"]
+        has_root = np.isin(section, section[toes["surface"] == "root"])
+        is_flat_below = np.isfinite(self.plate_thickness) | np.isfinite(self.other(self.plate_thickness))
+        return self.on_bead & (toes["joint"] == "butt") & ~has_root & ~is_flat_below
+
+
+def describe_weld(toes: Table, sections: Sections, seams: list[dict[str, Any]], step: float) -> Weld:
+    records, count = sections.toes, len(toes["status"])
+    seen = records["row"] >= 0
+
+    def by_row(values: np.ndarray, missing: float) -> np.ndarray:
+        column = np.full(count, missing, values.dtype)
+        column[records["row"][seen]] = values[seen]
+        return column
+
+    return Weld(
+        toes=toes,
+        seams={seam["seam"]: seam for seam in seams},
+        step=step,
+        partner=by_row(records["row"][:, ::-1], -1),
+        on_bead=_on_bead(toes, seams),
+        hidden=np.isin(toes["status"], list(HIDDEN)),
+        **{name: by_row(records[name], np.nan) for name in ("noise", "spacing", "plate_length", "plate_thickness")},
+    )
+
+
+def _on_bead(toes: Table, seams: list[dict[str, Any]]) -> np.ndarray:
+    on_bead = np.ones(len(toes["status"]), bool)
+    for seam in seams:
+        rows = toes["seam"] == seam["seam"]
+        welded = toes["position_mm"][rows & (toes["status"] != "no_weld")]
+        if seam["shape"] != "ring" and len(welded):  # a ring has no ends
+            on_bead[rows] = (toes["position_mm"][rows] >= welded.min()) & (toes["position_mm"][rows] <= welded.max())
+    return on_bead
+
+
+def kt_columns(toes: Table) -> list[str]:
+    return [name for name in toes if name.startswith("kt") and name not in ("kt_u", "kt_in_range")]
+
+
+def plain(value: Any) -> float | None:
+    """A number that JSON can hold, or None."""
+    return float(f"{value:.7g}") + 0.0 if np.isfinite(value) else None
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
