@@ -45,6 +45,18 @@ def test_dirt_and_holes_away_from_the_toes_change_nothing(spoil):
     assert on_cap.max() < 0.9
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_random_poor_scan_gives_the_right_kt_or_none(seed):
+    rng = np.random.default_rng(seed)
+    shape = butt(np.exp(rng.uniform(-2, 1)), rng.uniform(15, 70), rng.choice([0, 0.2]), rng.uniform(0.1, 10))
+    at, thickness = rng.uniform(-2, 1), rng.uniform(4, 30)
+    spoil = spatter(at, rng.uniform(0.1, 0.8)) if seed % 2 else hole(at, at + rng.uniform(0, 4))
+    spacing, noise = np.exp(rng.uniform([-4, -7], [-0.5, -3]))
+    kt, found, _ = solved(shape, thickness=thickness, spacing=spacing, noise=noise, spoil=spoil)
+    if not has_note(found, "Elastic Kt is empty"):
+        np.testing.assert_allclose(kt, kt_of(shape, thickness=thickness), rtol=0.03)
+
+
 def test_plate_angle_and_misalignment_are_levelled_out():
     side = toe(0.6, 35)
     kinked = weld(side, [1.0, (6, -35), 2, (46, 5), 2, (6, -35), 1.0], side)

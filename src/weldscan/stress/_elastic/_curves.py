@@ -18,12 +18,12 @@ def as_complex(points: np.ndarray) -> np.ndarray:
 
 
 def arc_length(curve: np.ndarray) -> np.ndarray:
-    return np.concatenate([[0.0], np.cumsum(np.abs(np.diff(curve)))])
+    return np.concatenate([[0.0], np.abs(curve[1:] - curve[:-1]).cumsum()])
 
 
 def distinct(curve: np.ndarray) -> np.ndarray:
     """Without points that repeat the one before."""
-    return curve[np.abs(np.diff(curve, prepend=np.inf)) > _SAME_POINT_MM]
+    return np.concatenate([curve[:1], curve[1:][np.abs(curve[1:] - curve[:-1]) > _SAME_POINT_MM]])
 
 
 def nearest(curve: np.ndarray, point: complex) -> int:
@@ -32,12 +32,15 @@ def nearest(curve: np.ndarray, point: complex) -> int:
 
 def turning(curve: np.ndarray) -> np.ndarray:
     """The change of direction at each point in radians: positive where the surface is concave."""
-    steps = np.diff(curve)
+    steps = curve[1:] - curve[:-1]
     return np.concatenate([[0.0], np.angle(steps[1:] / steps[:-1]), [0.0]])
 
 
 def curvature(curve: np.ndarray) -> np.ndarray:
-    return turning(curve) / np.gradient(arc_length(curve))
+    steps = np.abs(curve[1:] - curve[:-1])
+    bend = turning(curve)
+    bend[1:-1] *= 2 / (steps[1:] + steps[:-1])
+    return bend
 
 
 def line(start: complex, end: complex) -> np.ndarray:
@@ -50,8 +53,13 @@ def arc(centre: complex, radius: float, start: float, end: float) -> np.ndarray:
     return centre - 1j * np.copysign(radius, end - start) * np.exp(1j * np.linspace(start, end, count))
 
 
-def _tangents(curve: np.ndarray, along: np.ndarray) -> np.ndarray:
-    return np.gradient(curve, along, edge_order=2 if len(curve) > 2 else 1)
+def _tangents(curve: np.ndarray) -> np.ndarray:
+    """Of the parabola through each point and its neighbours. The curve needs three points."""
+    steps = curve[1:] - curve[:-1]
+    lengths = np.abs(steps)
+    units = steps / lengths
+    inner = (units[:-1] * lengths[1:] + units[1:] * lengths[:-1]) / (lengths[1:] + lengths[:-1])
+    return np.concatenate([2 * units[:1] - inner[:1], inner, 2 * units[-1:] - inner[-1:]])
 
 
 def _cubic(start: np.ndarray, leave: np.ndarray, end: np.ndarray, arrive: np.ndarray, share: np.ndarray) -> np.ndarray:
@@ -62,8 +70,8 @@ def _cubic(start: np.ndarray, leave: np.ndarray, end: np.ndarray, arrive: np.nda
 def points_at(curve: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """Points at given arc lengths. By cubics, since the corners of a polygon would be notches."""
     along = arc_length(curve)
-    tangents = _tangents(curve, along)
-    index = np.clip(np.searchsorted(along, lengths) - 1, 0, len(curve) - 2)
+    tangents = _tangents(curve)
+    index = along[1:-1].searchsorted(lengths)
     step = along[index + 1] - along[index]
     share = (lengths - along[index]) / step
     return _cubic(curve[index], tangents[index] * step, curve[index + 1], tangents[index + 1] * step, share)
@@ -71,7 +79,7 @@ def points_at(curve: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 def heading(curve: np.ndarray) -> np.ndarray:
     """The unit tangent at the last point."""
-    tangent = _tangents(curve[-3:], arc_length(curve[-3:]))[-1]
+    tangent = _tangents(curve[-3:])[-1]
     return tangent / abs(tangent)
 
 

@@ -12,6 +12,8 @@ from weldscan.stress._elastic._curves import arc_length, curvature, distinct, tu
 _SLOPE_NOISE = 0.005  # left by the filter; a ripple of this slope changes the stress by 1 %
 _SLOPE_GAIN = 0.55  # of the filter on white noise, times sqrt(spacing / width^3)
 _LEAST_WIDTH = 0.005  # of the weld's width: finer marks are roughness, which no Kt includes
+_USUAL_WIDEST = 0.1  # of the weld's width: on a rough scan, ripple on the cap does less harm than a flattened bead,
+_NOISE_ALLOWANCE = 3.0  # until the noise asks for this many times more
 _KERNEL_REACH = 3.5  # filter widths
 _GAP = 3.0  # filter widths without a point: the filter cannot reach across
 _LEAST_POINTS = 5
@@ -32,6 +34,8 @@ def filter_width(points: np.ndarray, noise: float, weld_width: float) -> float:
     # Scans are dense at the toes and sparse between, so ask what spacing holds over most of the length.
     spacing = max(steps[np.searchsorted(steps.cumsum(), steps.sum() / 2)], steps[len(steps) * 9 // 10])
     for_noise = (_SLOPE_GAIN * noise * math.sqrt(steps.mean()) / _SLOPE_NOISE) ** (2 / 3)
+    if for_noise < _NOISE_ALLOWANCE * _USUAL_WIDEST * weld_width:
+        for_noise = min(for_noise, _USUAL_WIDEST * weld_width)
     return float(max(for_noise, spacing, _LEAST_WIDTH * weld_width))
 
 

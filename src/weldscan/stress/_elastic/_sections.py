@@ -141,4 +141,6 @@ def _thinned(table: np.ndarray) -> np.ndarray:
     """Of each few neighbours, the most stressed: the peaks stay."""
     if len(table) <= _KEPT_POINTS:
         return table
-    return np.array([part[part[:, 2:].max(axis=1).argmax()] for part in np.array_split(table, _KEPT_POINTS)])
+    group = np.arange(len(table)) * _KEPT_POINTS // len(table)
+    ranked = np.lexsort((-table[:, 2:].max(axis=1), group))
+    return table[ranked[group.searchsorted(np.arange(_KEPT_POINTS))]]

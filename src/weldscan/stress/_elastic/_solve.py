@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldscan.stress._elastic._bem import STRESS_POINTS, crosses_itself, surface_stress
-from weldscan.stress._elastic._curves import Unsolvable, arc_length, curvature, points_at
+from weldscan.stress._elastic._curves import Unsolvable, arc_length, curvature, points_at, turning
 
 MAX_ELEMENTS = 1000  # 128 MB and a few seconds; a usual section has 100 to 200
 
@@ -70,7 +70,7 @@ def _divide(sides: Sequence[Side], thickness: float, fineness: float) -> list[np
     """For each side, the arc lengths at which its elements start and end."""
     growth = _GROWTH / fineness
     along = [arc_length(side.curve) for side in sides]
-    sizes = [_own_sizes(side, at, thickness) / fineness for side, at in zip(sides, along, strict=True)]
+    sizes = [_own_sizes(side, thickness) / fineness for side in sides]
     # The finest spots also refine what lies across the metal from them, or round a corner.
     seeds = [_finest_spots(side.curve, size) for side, size in zip(sides, sizes, strict=True)]
     seed_points, seed_sizes = (np.concatenate(part) for part in zip(*seeds, strict=True))
@@ -83,12 +83,12 @@ def _divide(sides: Sequence[Side], thickness: float, fineness: float) -> list[np
     return marks
 
 
-def _own_sizes(side: Side, along: np.ndarray, thickness: float) -> np.ndarray:
+def _own_sizes(side: Side, thickness: float) -> np.ndarray:
     bend = curvature(side.curve)
     turn: np.ndarray = np.where(bend > 0, _CONCAVE_TURN_RAD, _CONVEX_TURN_RAD)
     for first, last in side.toes:
         stretch = slice(side.lead + first, side.lead + last + 1)
-        toe_turn = (np.maximum(bend, 0) * np.gradient(along))[stretch].sum()
+        toe_turn = np.maximum(turning(side.curve[stretch]), 0).sum()
         fine = np.clip(toe_turn / _TOE_ELEMENTS, _CONCAVE_TURN_RAD / _TOE_ELEMENTS, _CONCAVE_TURN_RAD)
         turn[stretch] = np.where(bend[stretch] > 0, fine, turn[stretch])
     if not side.is_read:
@@ -101,7 +101,7 @@ _SEED_GROUP = 24  # points of a curve that share one seed
 
 
 def _finest_spots(curve: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    groups = np.pad(size, (0, -len(size) % _SEED_GROUP), constant_values=np.inf).reshape(-1, _SEED_GROUP)
+    groups = np.concatenate([size, np.full(-len(size) % _SEED_GROUP, np.inf)]).reshape(-1, _SEED_GROUP)
     finest = groups.argmin(axis=1) + _SEED_GROUP * np.arange(len(groups))
     return curve[finest], size[finest]
 
