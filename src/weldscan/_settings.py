@@ -7,12 +7,11 @@ from weldscan._errors import OptionError
 from weldscan.assess._options import AssessOptions
 from weldscan.geometry._options import GeometryOptions
 from weldscan.scan._options import ReadOptions
-from weldscan.seam._options import SeamOptions
 from weldscan.stress._options import StressOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(AssessOptions, StressOptions, ReadOptions, SeamOptions, GeometryOptions):
+class Settings(AssessOptions, StressOptions, ReadOptions, GeometryOptions):
     @classmethod
     def parse(cls, options: dict[str, Any]) -> "Settings":
         known = [spec.name for spec in fields(cls)]

@@ -8,7 +8,7 @@ from weldscan._settings import Settings
 from weldscan._stages import Stages
 from weldscan._summary import summarise
 from weldscan.assess import assess_weld
-from weldscan.geometry import measure_cuts
+from weldscan.geometry._collect import measure_cuts
 from weldscan.scan import read_scan
 from weldscan.seam import cut_seams, find_seams
 from weldscan.stress import find_stress

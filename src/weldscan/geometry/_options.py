@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from weldscan._options import Options, choice, number, option
+from weldscan._options import choice, number, option
+from weldscan.seam._options import SeamOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class GeometryOptions(Options):
+class GeometryOptions(SeamOptions):
     thickness: float | None = option(
         None, number(0.1, 1000, "mm"), "MM", "Plate thickness. Default: measured, if both faces were scanned."
     )

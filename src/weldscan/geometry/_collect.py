@@ -1,0 +1,124 @@
+"""Gather the measured cuts into the table of toes and the store of sections."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from weldscan._columns import JOINTS, SIDES, STATUSES, SURFACES
+from weldscan._errors import NoWeldError
+from weldscan._table import Findings, Table
+from weldscan.geometry._measure import Measured, measure_cut
+from weldscan.geometry._options import GeometryOptions
+from weldscan.geometry._quality import describe_scan
+from weldscan.geometry._section import SECTION_RECORD, Sections
+from weldscan.geometry._side import GAP, NO_WELD, UNRESOLVED
+from weldscan.seam._cuts import Cuts, band_of
+from weldscan.seam._layout import BUTT
+
+
+def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findings]:
+    parts = [measure_cut(cut) for cut in cuts.cuts]
+    name = cuts.seams.survey.scan.name
+    if all((part.toes["status"] == NO_WELD).all() for part in parts) and not options.bands:
+        raise NoWeldError(f"{name}: no weld bead was found in any section. Try a shorter --step.")
+    parts = [_without_ragged_ends(part, cuts) for part in parts]
+    toes = np.concatenate([part.toes for part in parts])
+    in_view = toes["plate_length"] > 0
+    toes["row"] = np.where(in_view, in_view.cumsum().reshape(-1, 2) - 1, -1)
+    tables = [_table(part, options) for part in parts]
+    columns = {key: np.concatenate([table[key] for table in tables])[in_view] for key in tables[0]}
+    columns = {"scan": np.full(in_view.sum(), name), **columns}
+    curves = [
+        part.cut.curves[start : start + count]
+        for part in parts
+        for start, count in zip(part.cut.offsets[::2].tolist(), part.cut.counts[:, 0].tolist(), strict=False)
+    ]
+    records = np.concatenate([_records(part, options.step) for part in parts])
+    no_stress = (np.empty((0, 4), np.float32), np.zeros(len(records) + 1, np.int64))
+    sections = Sections(records, toes, np.concatenate(curves), np.cumsum([0, *map(len, curves)]), *no_stress)
+    summary, notes = describe_scan(cuts.seams, columns, toes[in_view], options)
+    return sections, Findings(columns, summary, notes)
+
+
+def _without_ragged_ends(part: Measured, cuts: Cuts) -> Measured:
+    """Leave out the planes at either end that run off the scan on both sides: there is no section there."""
+    cut = part.cut
+    seen = np.flatnonzero((part.toes["status"] != GAP).any(axis=1) | np.isfinite(part.beads["plate_angle"]))
+    if not len(seen) or cuts.seams.seams[cut.seam - 1].path.is_ring:
+        return part
+    kept = slice(seen[0], seen[-1] + 1)
+    offsets = cut.offsets[2 * seen[0] : 2 * seen[-1] + 3]
+    cut = replace(cut, numbers=cut.numbers[kept], guides=cut.guides[kept], offsets=offsets, counts=cut.counts[kept])
+    return Measured(cut, part.toes[kept], part.sides[kept], part.beads[kept])
+
+
+def _records(part: Measured, step: float) -> np.ndarray:
+    cut = part.cut
+    records = np.zeros(len(cut.guides), SECTION_RECORD)
+    records["seam"], records["surface"], records["joint"] = cut.seam, cut.surface, cut.joint
+    records["number"], records["position"] = cut.numbers, (cut.numbers * step).round(9)
+    for name in ("origin", "across", "up"):
+        records[name] = cut.guides[name]
+    return records
+
+
+def _table(part: Measured, options: GeometryOptions) -> Table:
+    """Columns of shape (sections, 2)."""
+    cut, toes, sides, beads = part.cut, part.toes, part.sides, part.beads
+    positions = (cut.numbers * options.step).round(9)
+    bands = np.array([*(f"{low:g}:{high:g}" for low, high in options.bands or ()), ""])
+    radius, radius_u, angle, angle_u = toes["radius"], toes["radius_u"], sides["angle"], sides["angle_u"]
+    inflection = toes["inflection"]
+    if options.radius_method == "three-point":
+        # The method has no uncertainty of its own. Its distance from the fit shows what noise did to it.
+        radius_u = np.hypot(radius_u, sides["radius_3pt"] - radius)
+        angle_u = np.hypot(angle_u, sides["angle_3pt"] - angle)
+        # Where the scan cannot resolve the toe, only the fit gives an upper bound.
+        radius = np.where(toes["status"] == UNRESOLVED, radius, sides["radius_3pt"])
+        angle, inflection = sides["angle_3pt"], np.stack([sides["x_3pt"], sides["z_3pt"]], axis=-1)
+    per_section = {
+        "seam": cut.seam,
+        "section": cut.numbers,
+        "position_mm": positions,
+        "band": bands[band_of(positions, options.bands or ())],
+        "surface": SURFACES[cut.surface],
+        "joint": JOINTS[cut.joint],
+        "height_mm": beads["height"],
+        "width_mm": beads["width"],
+        "underfill_mm": beads["underfill"],
+        "plate_angle_deg": np.degrees(beads["plate_angle"]),
+        "misalignment_mm": beads["misalignment"],
+        "thickness_mm": options.thickness or _measured_thickness(toes, cut.joint),
+        "throat_mm": beads["throat"],
+    }
+    per_toe = {
+        "side": np.array(SIDES),
+        "status": np.array(STATUSES)[toes["status"]],
+        **_in_scan("toe", toes["point"], part),
+        **_in_scan("inflection", inflection, part),
+        "toe_radius_mm": radius,
+        "toe_radius_u_mm": radius_u,
+        "toe_radius_3pt_mm": sides["radius_3pt"],
+        "flank_angle_deg": np.degrees(angle),
+        "flank_angle_u_deg": np.degrees(angle_u),
+        "undercut_mm": sides["undercut"],
+        "overlap_mm": sides["overlap"],
+        "leg_mm": beads["legs"],
+    }
+    columns = {name: np.asarray(values)[..., None] for name, values in per_section.items()} | per_toe
+    return {name: np.broadcast_to(values, toes.shape) for name, values in columns.items()}
+
+
+def _measured_thickness(toes: np.ndarray, joint: int) -> np.ndarray:
+    """The thinner plate of a butt joint; of a fillet, the longer plate, which is taken to carry the load."""
+    thickness = toes["plate_thickness"]
+    if joint == BUTT:
+        return np.fmin(thickness[:, 0], thickness[:, 1])
+    return thickness[np.arange(len(toes)), toes["plate_length"].argmax(axis=1)]
+
+
+def _in_scan(name: str, points: np.ndarray, part: Measured) -> Table:
+    guides = part.cut.guides[:, None]
+    offsets = np.nan_to_num(part.sides["w"])[..., None] * guides["tangent"]
+    placed = guides["origin"] + points[..., :1] * guides["across"] + points[..., 1:] * guides["up"] + offsets
+    return {f"{name}_{axis}_mm": placed[..., index] for index, axis in enumerate("xyz")}

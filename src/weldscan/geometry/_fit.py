@@ -1,0 +1,197 @@
+"""Least-squares fit of the arc model, with no more arcs than the data support."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from weldscan._jit import routine
+from weldscan._numeric import clamp, factor, solve
+from weldscan.geometry._spline import (
+    KNOT,
+    MOST_KNOTS,
+    MOST_UNKNOWNS,
+    angle_unknown,
+    copy_knots,
+    fill_slopes,
+    length_unknown,
+    project,
+    rebuild,
+    split,
+)
+
+U, V, WEIGHT, MISS = 0, 1, 2, 3  # columns of the samples
+_WORTH_AN_ARC = 16.0  # fall in chi² that two more unknowns, placed by a search, reach by chance once in some hundred
+_LONGEST_TURN = 0.35  # rad that one step may change an angle by
+_MOST_CORRELATION = 0.85
+
+
+class Problem(NamedTuple):
+    samples: np.ndarray
+    """(n, 4) in order along the surface. A sample's weight is the number of points averaged in it."""
+    noise: float
+    """Of one point."""
+    waviness: float
+    """Sum of squares that one ripple of the plate's own roughness would leave."""
+    plate_weight: float
+    """Holds the straight piece to the plate line's angle."""
+    shortest: float
+    """Least length of an arc."""
+
+
+class Workspace(NamedTuple):
+    normal: np.ndarray
+    lower: np.ndarray
+    gradient: np.ndarray
+    step: np.ndarray
+    slopes: np.ndarray
+    saved: np.ndarray
+
+
+@routine
+def new_workspace() -> Workspace:
+    square = (MOST_UNKNOWNS, MOST_UNKNOWNS)
+    return Workspace(
+        np.empty(square),
+        np.empty(square),
+        np.empty(MOST_UNKNOWNS),
+        np.empty(MOST_UNKNOWNS),
+        np.empty(MOST_UNKNOWNS),
+        np.empty(MOST_KNOTS, KNOT),
+    )
+
+
+@routine
+def fit(knots: np.ndarray, count: int, problem: Problem, work: Workspace, rounds: int) -> float:
+    """Levenberg-Marquardt, in place. Returns the weighted sum of squares; the workspace then describes this fit."""
+    size, damping = 2 * count - 2, 1e-5
+    squares = _linearise(knots, count, problem, work)
+    for _ in range(rounds):
+        factor(work.normal, size, damping, work.lower)
+        promised = solve(work.lower, size, work.gradient, work.step)
+        if not promised > 0.02 * max(problem.noise**2, squares / len(problem.samples)):
+            break
+        copy_knots(knots, count, work.saved)
+        _advance(knots, count, work.step, problem.shortest)
+        trial = _linearise(knots, count, problem, work)
+        if trial < squares:
+            squares, damping = trial, damping / 8
+        else:
+            copy_knots(work.saved, count, knots)
+            _linearise(knots, count, problem, work)
+            damping = max(10 * damping, 1e-4)
+    factor(work.normal, size, 0.0, work.lower)
+    return squares
+
+
+@routine
+def fit_enough_arcs(knots: np.ndarray, count: int, problem: Problem, work: Workspace) -> tuple[int, float]:
+    """Fit, and split arcs while that explains more than noise and roughness could.
+
+    Returns the number of knots, and the variance of one point with the misfit that remains.
+    """
+    trial, best = np.empty(MOST_KNOTS, KNOT), np.empty(MOST_KNOTS, KNOT)
+    brief, full = np.int64(5), np.int64(25)
+    squares = fit(knots, count, problem, work, full)
+    while count < MOST_KNOTS and len(problem.samples) > 3 * count + 2:
+        chance = max(problem.noise**2, problem.waviness)
+        if squares - (len(problem.samples) - 2 * count) * problem.noise**2 < _WORTH_AN_ARC * chance:
+            break
+        least = math.inf
+        for arc in range(count - 1):
+            if knots[arc + 1].s - knots[arc].s > 4 * problem.shortest:
+                split(knots, count, arc, trial)
+                found = fit(trial, count + 1, problem, work, brief)
+                if found < least:
+                    least = found
+                    copy_knots(trial, count + 1, best)
+        if least < math.inf:
+            least = fit(best, count + 1, problem, work, full)
+            chance = max(chance, least / (len(problem.samples) - 2 * count))
+        if not squares - least > _WORTH_AN_ARC * chance:
+            squares = fit(knots, count, problem, work, np.int64(0))
+            break
+        count, squares = count + 1, least
+        copy_knots(best, count, knots)
+    return count, _variance(problem, count, squares)
+
+
+@routine
+def spread_of(work: Workspace, count: int, knot: int, by_angle: float, by_length: float, by_start: float) -> float:
+    """Standard deviation, for unit noise, of a function of the arc that ends at a knot.
+
+    The function changes by `by_angle` and `by_length` with that knot's unknowns, and by `by_start` times
+    as much with those of the knot before.
+    """
+    weights, size = work.slopes, 2 * count - 2
+    for index in range(size):
+        weights[index] = 0.0
+    weights[angle_unknown(knot)] += by_angle
+    weights[angle_unknown(knot - 1)] += by_start * by_angle
+    if knot < count - 1:
+        weights[length_unknown(knot)] += by_length
+    if knot > 1:
+        weights[length_unknown(knot - 1)] += by_start * by_length
+    return math.sqrt(solve(work.lower, size, weights, work.step))
+
+
+@routine
+def _variance(problem: Problem, count: int, squares: float) -> float:
+    """Misfit comes in waves, not point by point, so it averages out less than noise does."""
+    samples, freedom = problem.samples, max(len(problem.samples) - 2 * count + 2, 1)
+    lagged = 0.0
+    for index in range(1, len(samples)):
+        weight = math.sqrt(samples[index, WEIGHT] * samples[index - 1, WEIGHT])
+        lagged += weight * samples[index, MISS] * samples[index - 1, MISS]
+    correlation = clamp(lagged / (squares + 1e-30), 0.0, _MOST_CORRELATION)
+    misfit = squares / freedom * (1 + correlation) / (1 - correlation)
+    return max(problem.noise**2, max(misfit, problem.waviness))
+
+
+@routine
+def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace) -> float:
+    samples, normal, gradient, slopes = problem.samples, work.normal, work.gradient, work.slopes
+    for row in range(2 * count - 2):
+        gradient[row] = 0.0
+        for column in range(row + 1):
+            normal[row, column] = 0.0
+    tilt = knots[1].angle
+    normal[1, 1], gradient[1] = problem.plate_weight, -problem.plate_weight * tilt
+    squares = problem.plate_weight * tilt**2
+    for index in range(len(samples)):
+        arc, miss, run, cosine = project(knots, count, samples[index, U], samples[index, V])
+        weight, samples[index, MISS] = samples[index, WEIGHT], miss
+        squares += weight * miss**2
+        for row in range(fill_slopes(knots, count, arc, run, cosine, slopes)):
+            slope = weight * slopes[row]
+            gradient[row] += slope * miss
+            for column in range(row + 1):
+                normal[row, column] += slope * slopes[column]
+    return squares
+
+
+@routine
+def _advance(knots: np.ndarray, count: int, step: np.ndarray, shortest: float) -> None:
+    """Take a step, shortened so that no arc turns wildly or loses most of its length."""
+    share = 1.0
+    for index in range(1, count):
+        share = min(share, _LONGEST_TURN / (abs(step[angle_unknown(index)]) + 1e-12))
+        length = knots[index].s - knots[index - 1].s
+        start = step[length_unknown(index - 1)] if index > 1 else 0.0
+        shrink = start - (step[length_unknown(index)] if index < count - 1 else 0.0)
+        if shrink > 0 and length > 1.5 * shortest:
+            share = min(share, 0.6 * length / shrink)
+    knots[0].v += share * step[0]
+    for index in range(1, count):
+        knots[index].angle += share * step[angle_unknown(index)]
+        if index < count - 1:
+            knots[index].s += share * step[length_unknown(index)]
+    for index in range(1, count - 2):
+        lacking = shortest - (knots[index + 1].s - knots[index].s)
+        if lacking > 0:
+            knots[index].s, knots[index + 1].s = knots[index].s - lacking / 2, knots[index + 1].s + lacking / 2
+    for index in range(count - 2, 0, -1):
+        knots[index].s = min(knots[index].s, knots[index + 1].s - shortest)
+    for index in range(1, count):
+        knots[index].s = max(knots[index].s, knots[index - 1].s + 0.9 * shortest)
+    rebuild(knots, count)

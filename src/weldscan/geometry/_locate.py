@@ -1,0 +1,172 @@
+"""Find where a bead rises from its plate, and make a first guess at the toe's shape.
+
+`half` is one side's curve in its own frame, from the outer end of the plate to the middle of the weld.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from weldscan._jit import routine
+from weldscan._numeric import clamp, norm
+from weldscan.geometry._fit import U, V
+from weldscan.geometry._plate import Roughness
+from weldscan.geometry._spline import rebuild
+
+S = 2  # the curve's third column: arc length
+RISES, SINKS, FLAT = 0, 1, 2
+_LOWEST_RISE_MM = 0.06  # and four times the plate's roughness
+_WIDEST_SPATTER_MM = 2.2
+_WIDEST_UNDERCUT_MM = 5.0
+_SHALLOWEST_GROOVE_MM = 0.02
+_ANGLE_NOISE = 0.025  # rad; slopes are taken over a stretch long enough to be this steady
+_FALL = math.radians(5)  # the flank has passed its steepest when it has flattened by this
+
+
+class Departure(NamedTuple):
+    kind: int
+    crossing: int
+    """The first point that is clearly off the plate line, for good."""
+    bottom: int
+    """The deepest point of an undercut, else the last point on the plate."""
+    start: int
+    """The last point on the plate."""
+
+
+@routine
+def find_departure(half: np.ndarray, rough: Roughness, width: float) -> Departure:
+    highest = lowest = 0.0
+    for index in range(len(half)):
+        if half[index, U] > -1:
+            highest, lowest = max(highest, half[index, V]), min(lowest, half[index, V])
+    least = max(_LOWEST_RISE_MM, 4 * rough.rms)
+    level = max(min(0.15 * highest, 0.2), 0.6 * least)
+    stay = min(_WIDEST_SPATTER_MM, 0.3 * width)
+    crossing = _crossing(half, 1.0, level, stay) if highest > least else -1
+    if crossing > 0:
+        return _before_the_rise(half, crossing, rough)
+    crossing = _crossing(half, -1.0, max(-0.3 * lowest, 0.6 * least), stay / 2) if -lowest > least else -1
+    if crossing <= 0:
+        return Departure(FLAT, 0, 0, 0)
+    start = crossing - 1
+    while start > 0 and half[start, V] < -2 * rough.rms:
+        start -= 1
+    return Departure(SINKS, crossing, crossing, start)
+
+
+@routine
+def _crossing(half: np.ndarray, sign: float, level: float, stay: float) -> int:
+    """Of the places where the curve passes a level and stays beyond it, the nearest to the expected toe."""
+    best, entered = -1, -1
+    for index in range(1, len(half)):
+        if sign * half[index, V] <= level:
+            entered = -1
+        elif sign * half[index - 1, V] <= level:
+            entered = index
+        if entered > 0 and (half[index, U] - half[entered, U] > stay or index == len(half) - 1):
+            if best < 0 or abs(half[entered, U]) < abs(half[best, U]):
+                best = entered
+            entered = -1
+    return best
+
+
+@routine
+def _before_the_rise(half: np.ndarray, crossing: int, rough: Roughness) -> Departure:
+    foot = crossing - 1
+    while foot > 0 and half[foot, V] > rough.rms:
+        foot -= 1
+    # Follow a groove outwards until the surface is back on the plate line.
+    bottom, start, groove = foot, foot, max(_SHALLOWEST_GROOVE_MM, 3.5 * rough.rms)
+    while start > 0 and half[foot, U] - half[start, U] < _WIDEST_UNDERCUT_MM:
+        if half[start, V] < half[bottom, V]:
+            bottom = start
+        is_groove = half[bottom, V] < -groove
+        is_past = is_groove or half[foot, U] - half[start, U] > 0.3
+        if is_past and half[start, V] > -max(rough.rms, -0.03 * half[bottom, V]):
+            break
+        start -= 1
+    if half[bottom, V] < -groove:
+        return Departure(RISES, crossing, bottom, start)
+    return Departure(RISES, crossing, foot, foot)
+
+
+@routine
+def clear_plate(half: np.ndarray, start: int, rough: Roughness) -> float:
+    """How much plate lies before a point, up to the first spatter or the end of the scan."""
+    index, level = start, max(0.08, 5 * rough.rms)
+    while index > 0 and half[index - 1, V] < level:
+        index -= 1
+    return half[start, U] - half[index, U] - (0.1 if index else 0.0)
+
+
+@routine
+def has_a_blob(half: np.ndarray, crossing: int, rough: Roughness) -> bool:
+    """Whether the rise is a ball of spatter on the toe: up, down again within its size, then up the real flank."""
+    peak, has_dipped = crossing, False
+    for index in range(crossing, len(half)):
+        if half[index, V] > half[peak, V]:
+            if has_dipped:
+                return True
+            peak = index
+        if half[index, U] - half[crossing, U] < 0.75 * _WIDEST_SPATTER_MM:
+            is_steep = half[peak, V] > 0.5 * (half[peak, U] - half[crossing, U]) + 0.15
+            has_dipped = has_dipped or (is_steep and half[index, V] < half[peak, V] - max(0.06, 6 * rough.rms))
+        elif not has_dipped:
+            break
+    return False
+
+
+@routine
+def guess_toe(half: np.ndarray, departure: Departure, rough: Roughness, spacing: float, knots: np.ndarray) -> int:
+    """Set up a plate, a lip if there is an undercut, a toe arc and a flank. Returns the number of knots."""
+    span = clamp(rough.rms / _ANGLE_NOISE, 3 * spacing, 2.0)
+    rising = departure.bottom
+    steepest, angle = rising, 0.0
+    for index in range(rising, len(half)):
+        here = _angle_at(half, index, span)
+        if here > angle:
+            steepest, angle = index, here
+        elif index >= departure.crossing and (
+            here < angle - _FALL or half[index, S] - half[steepest, S] > 3 * span + 1
+        ):
+            break
+    # On a straight flank the steepest point is anywhere; the arc ends where the slope first gets near it.
+    top = rising
+    while top < steepest and _angle_at(half, top, span) < 0.9 * angle:
+        top += 1
+    angle, count = max(angle, 0.03), np.int64(4)
+    start, end = half[departure.start, S], half[top, S]
+    knots[1].angle = 0.0
+    if departure.bottom > departure.start:
+        down, dip = departure.start, 0.0
+        for index in range(departure.start, departure.bottom):
+            here = _angle_at(half, index, span)
+            if here < dip:
+                down, dip = index, here
+        knots[2].s, knots[2].angle, count = max(half[down, S], start + spacing), dip, np.int64(5)
+        start_u = half[departure.start, U]
+    else:
+        # An arc starts as far before the corner of its two tangents as it ends after it.
+        corner = half[top, U] - half[top, V] / math.tan(angle)
+        leg = max(norm(half[top, U] - corner, half[top, V]), spacing)
+        length = leg * angle / math.tan(angle / 2)
+        start_u, start = corner - leg, end - length
+    knots[1].s = start
+    end = max(end, knots[count - 3].s + spacing)
+    knots[count - 2].s, knots[count - 2].angle = end, angle
+    knots[count - 1].s, knots[count - 1].angle = end + 1, angle - 0.1
+    knots[0].s, knots[0].u, knots[0].v = start - 1, start_u - 1, 0.0
+    rebuild(knots, count)
+    return count
+
+
+@routine
+def _angle_at(half: np.ndarray, index: int, span: float) -> float:
+    before, after = max(index - 1, 0), min(index + 1, len(half) - 1)
+    while before > 0 and half[index, S] - half[before, S] < span / 2:
+        before -= 1
+    while after < len(half) - 1 and half[after, S] - half[index, S] < span / 2:
+        after += 1
+    angle = math.atan2(half[after, V] - half[before, V], half[after, U] - half[before, U])
+    return angle + 2 * math.pi if angle < -0.75 * math.pi else angle

@@ -1,0 +1,73 @@
+"""Measure every section of a scan, in parallel."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldscan._jit import kernel
+from weldscan._threads import in_parallel, spans
+from weldscan.geometry._bead import BEAD, measure_bead
+from weldscan.geometry._section import TOE_RECORD
+from weldscan.geometry._side import GAP, SIDE, measure_side
+from weldscan.seam._cuts import SECTIONS_PER_TASK, Cut
+from weldscan.seam._layout import BUTT
+
+_FEWEST_POINTS = 12
+
+
+@dataclass(frozen=True)
+class Measured:
+    """The measurements of one cut, NaN where there are none."""
+
+    cut: Cut
+    toes: np.ndarray
+    """(n, 2) of TOE_RECORD."""
+    sides: np.ndarray
+    """(n, 2) of SIDE."""
+    beads: np.ndarray
+    """(n,) of BEAD."""
+
+
+def measure_cut(cut: Cut) -> Measured:
+    count = len(cut.guides)
+    toes, sides, beads = _blank((count, 2), TOE_RECORD), _blank((count, 2), SIDE), _blank((count,), BEAD)
+    toes["plate_length"], toes["plate_thickness"] = cut.guides["plate_length"], cut.guides["thickness"]
+    arrays = (cut.curves, cut.points, cut.offsets, cut.counts, cut.guides)
+    in_parallel(
+        lambda span: _measure_sections(*arrays, cut.joint == BUTT, *span, toes, sides, beads),
+        spans(count, SECTIONS_PER_TASK),
+    )
+    return Measured(cut, toes, sides, beads)
+
+
+def _blank(shape: tuple[int, ...], record: np.dtype) -> np.ndarray:
+    blank = np.zeros(shape, record)
+    for name in record.names or ():
+        if record[name].base.kind == "f":
+            blank[name] = np.nan
+    return blank
+
+
+@kernel
+def _measure_sections(
+    curves: np.ndarray,
+    points: np.ndarray,
+    offsets: np.ndarray,
+    counts: np.ndarray,
+    guides: np.ndarray,
+    is_butt: bool,
+    start: int,
+    stop: int,
+    toes: np.ndarray,
+    sides: np.ndarray,
+    beads: np.ndarray,
+) -> None:
+    for index in range(start, stop):
+        curve = curves[offsets[2 * index] : offsets[2 * index] + counts[index, 0]]
+        near = points[offsets[2 * index + 1] : offsets[2 * index + 1] + counts[index, 1]]
+        for end in range(2):
+            toe = toes[index, end]
+            toe.status = GAP
+            if toe.plate_length > 0 and len(curve) >= _FEWEST_POINTS:
+                toe.status = measure_side(curve, near, guides[index], end, toe, sides[index, end])
+        measure_bead(curve, toes[index], sides[index], is_butt, beads[index])

@@ -1,0 +1,186 @@
+"""Measure one side of a section: its plate, its toe, and whether the scan shows them."""
+
+import math
+
+import numpy as np
+
+from weldscan._columns import STATUSES
+from weldscan._jit import routine
+from weldscan._numeric import clamp, norm
+from weldscan.geometry._fit import U, V
+from weldscan.geometry._locate import FLAT, SINKS, Departure, S, clear_plate, find_departure, has_a_blob
+from weldscan.geometry._plate import Frame, Roughness, fit_plate, from_frame, to_frame
+from weldscan.geometry._reading import groove_depth
+from weldscan.geometry._section import OUTLINE_POINTS
+from weldscan.geometry._slab import W
+from weldscan.geometry._spline import point_at
+from weldscan.geometry._three_point import three_point
+from weldscan.geometry._toe import ToeFit, fit_toe
+
+OK, UNRESOLVED, GAP, OBSTRUCTED, NO_WELD = range(len(STATUSES))
+
+SIDE = np.dtype(
+    [
+        (name, "f8")
+        for name in (
+            *("angle", "angle_u", "undercut", "overlap", "roughness", "w", "crossing"),
+            *("radius_3pt", "angle_3pt", "x_3pt", "z_3pt"),
+        )
+    ]
+)
+"""What a side adds to its TOE_RECORD. Angles in radians; `crossing` is an index into the section's curve."""
+
+_SHORTEST_HOLE_MM = 0.5  # and four spacings; a shorter blank leaves the toe in view
+_LEAST_CLEAR_MM = 0.3  # of plate between spatter and a toe
+_SPACING_POINTS = 30
+
+
+@routine
+def measure_side(
+    curve: np.ndarray, near: np.ndarray, guide: np.record, end: int, toe: np.record, side: np.record
+) -> int:
+    """Fill in the records of the left (0) or right (1) side, and return its status."""
+    frame = Frame(guide.toe_x[end], guide.toe_z[end], -guide.plate_dx[end], -guide.plate_dz[end], 1.0 - 2 * end)
+    width = norm(guide.toe_x[1] - guide.toe_x[0], guide.toe_z[1] - guide.toe_z[0])
+    half = _half_curve(curve, guide, end, frame)
+    plate, stop = clamp(0.5 * width, 5.0, 10.0), -0.3
+    rough, departure = Roughness(0.0, 0.0, 0.0), Departure(FLAT, 0, 0, 0)
+    for _ in range(2):  # the second time, right up to the toe that the first found
+        frame, rough = fit_plate(half, frame, stop - plate, stop)
+        if math.isnan(rough.rms) or half[-1, U] < min(1.0, 0.2 * width):
+            return GAP
+        departure = find_departure(half, rough, width)
+        if departure.kind != FLAT:
+            stop = half[departure.start, U] - 0.15
+    toe.plate_point[0], toe.plate_point[1] = frame.x, frame.z
+    toe.plate_direction[0], toe.plate_direction[1] = frame.hand * frame.dx, frame.hand * frame.dz
+    side.roughness = rough.rms
+    if departure.kind == FLAT:
+        return NO_WELD
+    side.crossing = departure.crossing if end == 0 else len(curve) - 1 - departure.crossing
+    points = _near_points(near, frame, half[departure.bottom, U], half[departure.bottom, V], guide.toe_reach)
+    spacing = _spacing(points, half[departure.bottom, U], half[departure.bottom, V])
+    if _has_a_hole(half, half[departure.start, S], half[departure.crossing, S], spacing) or math.isnan(spacing):
+        return GAP
+    toe.spacing, toe.noise = spacing, rough.noise
+    if departure.kind == SINKS:
+        toe.point[0], toe.point[1] = from_frame(frame, half[departure.start, U], 0.0)
+        side.undercut = side.overlap = 0.0
+        return OK
+    if clear_plate(half, departure.start, rough) < _LEAST_CLEAR_MM or has_a_blob(half, departure.crossing, rough):
+        return OBSTRUCTED
+    fitted = fit_toe(half, points, departure, rough, spacing)
+    knots = fitted.knots
+    if not fitted.count or _has_a_hole(half, knots[fitted.toe].s, knots[fitted.inflection].s, spacing):
+        return GAP
+    if fitted.radius.arc < 0:
+        return OBSTRUCTED
+    _record_fit(fitted, frame, rough, toe, side)
+    side.overlap = _overhang(half, departure.start) if side.angle > math.pi / 2 else 0.0
+    side.radius_3pt, side.angle_3pt, u, v = three_point(half, departure.crossing, knots[fitted.toe].u)
+    side.x_3pt, side.z_3pt = from_frame(frame, u, v)
+    return OK if fitted.radius.is_resolved else UNRESOLVED
+
+
+@routine
+def _half_curve(curve: np.ndarray, guide: np.record, end: int, frame: Frame) -> np.ndarray:
+    """(n, 3): u, v and arc length from this side's end to the weld's middle, or all of a bead with one toe."""
+    middle = (guide.toe_x[0] + guide.toe_x[1]) / 2 if guide.plate_length[1 - end] else guide.toe_x[1 - end]
+    half, count, s = np.empty((len(curve), 3)), 0, 0.0
+    for count in range(len(curve) + 1):
+        index = count if end == 0 else len(curve) - 1 - count
+        if count == len(curve) or (count and frame.hand * (curve[index - 1 + 2 * end, 0] - middle) > 0):
+            break
+        half[count, U], half[count, V] = to_frame(frame, np.float64(curve[index, 0]), np.float64(curve[index, 1]))
+        s += norm(half[count, U] - half[count - 1, U], half[count, V] - half[count - 1, V]) if count else 0.0
+        half[count, S] = s
+    return half[:count]
+
+
+@routine
+def _near_points(near: np.ndarray, frame: Frame, toe_u: float, toe_v: float, reach: float) -> np.ndarray:
+    points, count = np.empty((len(near), 3)), 0
+    for index in range(len(near)):
+        u, v = to_frame(frame, np.float64(near[index, 0]), np.float64(near[index, 1]))
+        if (u - toe_u) ** 2 + (v - toe_v) ** 2 < (2 * reach) ** 2:
+            points[count, U], points[count, V], points[count, W] = u, v, near[index, 2]
+            count += 1
+    return points[:count]
+
+
+@routine
+def _spacing(points: np.ndarray, u: float, v: float) -> float:
+    """Mean distance to the second-nearest neighbour round a place. On a laser line that is its own spacing."""
+    if len(points) < 8:
+        return math.nan
+    centre, least = 0, math.inf
+    for index in range(len(points)):
+        distance = (points[index, U] - u) ** 2 + (points[index, V] - v) ** 2
+        if distance < least:
+            centre, least = index, distance
+    first, last, total = max(centre - _SPACING_POINTS // 2, 0), min(centre + _SPACING_POINTS // 2, len(points)), 0.0
+    for index in range(first, last):
+        nearest = second = math.inf
+        for other in range(max(index - 24, 0), min(index + 25, len(points))):
+            du, dv = points[other, U] - points[index, U], points[other, V] - points[index, V]
+            squared = du**2 + dv**2 + (points[other, W] - points[index, W]) ** 2 if other != index else math.inf
+            nearest, second = min(nearest, squared), min(second, max(nearest, squared))
+        total += min(math.sqrt(second), 3.0)
+    return total / (last - first)
+
+
+@routine
+def _has_a_hole(half: np.ndarray, start: float, stop: float, spacing: float) -> bool:
+    longest = max(_SHORTEST_HOLE_MM, 4 * spacing)
+    for index in range(1, len(half)):
+        is_within = half[index, S] > start - 0.1 and half[index - 1, S] < stop + 0.1
+        if is_within and half[index, S] - half[index - 1, S] > longest:
+            return True
+    return False
+
+
+@routine
+def _overhang(half: np.ndarray, start: int) -> float:
+    farthest, overhang = -math.inf, 0.0
+    for index in range(start, len(half)):
+        farthest = max(farthest, half[index, U])
+        overhang = max(overhang, farthest - half[index, U])
+    return overhang
+
+
+@routine
+def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, side: np.record) -> None:
+    knots, radius = fitted.knots, fitted.radius
+    start, steepest, arc = knots[fitted.toe], knots[fitted.inflection], knots[radius.arc]
+    toe.point[0], toe.point[1] = from_frame(frame, start.u, start.v)
+    toe.inflection[0], toe.inflection[1] = from_frame(frame, steepest.u, steepest.v)
+    x, z = from_frame(frame, steepest.cos, steepest.sin)
+    toe.tangent[0], toe.tangent[1] = frame.hand * (x - frame.x), frame.hand * (z - frame.z)
+    u, v, angle = point_at(knots, fitted.count, (arc.s + knots[radius.arc + 1].s) / 2)
+    centre = from_frame(frame, u - radius.value * math.sin(angle), v + radius.value * math.cos(angle))
+    toe.centre[0], toe.centre[1] = centre
+    toe.radius, toe.radius_u, toe.noise = radius.value, radius.uncertainty, fitted.noise
+    depth = groove_depth(knots, fitted.count)
+    side.undercut = depth if depth > max(0.01, 2.5 * rough.rms) else 0.0
+    side.angle, side.angle_u, side.w = steepest.angle, fitted.angle_u, fitted.w
+    _draw_outline(knots, fitted.count, frame, toe)
+
+
+@routine
+def _draw_outline(knots: np.ndarray, count: int, frame: Frame, toe: np.record) -> None:
+    """Spread the outline's points half by length and half by turn, so that a sharp arc is drawn well."""
+    length, turn = knots[count - 1].s - knots[0].s, 1e-9
+    for index in range(count - 1):
+        turn += abs(knots[index + 1].angle - knots[index].angle)
+    arc, passed = 0, 0.0
+    for index in range(OUTLINE_POINTS):
+        wanted = 2 * index / (OUTLINE_POINTS - 1)
+        while True:
+            start, end = knots[arc], knots[arc + 1]
+            share = (end.s - start.s) / length + abs(end.angle - start.angle) / turn
+            if passed + share >= wanted or arc == count - 2:
+                break
+            arc, passed = arc + 1, passed + share
+        u, v, _ = point_at(knots, count, start.s + (end.s - start.s) * (wanted - passed) / share)
+        place = index if frame.hand > 0 else OUTLINE_POINTS - 1 - index
+        toe.outline[place, 0], toe.outline[place, 1] = from_frame(frame, u, v)

@@ -1,0 +1,214 @@
+"""Recognise welds in a rough section: two plates, with a bead between them."""
+
+import math
+
+import numpy as np
+
+from weldscan._columns import JOINTS
+from weldscan._jit import routine
+from weldscan._numeric import norm
+from weldscan.seam._runs import above
+
+BUTT, FILLET, LAP = (JOINTS.index(name) for name in ("butt", "fillet", "lap"))
+ANY_JOINT = -1
+
+LAYOUT = np.dtype(
+    [
+        ("joint", "i8"),
+        ("score", "f8"),
+        ("side", "f8"),  # 1 if the shape puts the air on the curve's left, else -1
+        ("run", "i8", 2),  # the plate before the weld, and after it
+        ("toe", "i8", 2),  # the first and last point of the bead
+        ("toe_x", "f8", 2),  # on the plate lines
+        ("toe_z", "f8", 2),
+        ("plate_length", "f8", 2),
+    ]
+)
+
+LOWEST_BEAD_MM = 0.12  # and five times the noise; anything lower counts as ground flush
+_NARROWEST_MM = 1.5
+_SHORTEST_LEG_MM = 1.5  # a scanner rounds a bare corner by less
+_LEAST_STEP_MM = 0.5  # between plates, where no bead rises above the higher one
+_LAP_SLOPE = 0.4  # a weld between plates of different thickness is tapered more gently
+_SAME_PLATE_COS = math.cos(math.radians(5))
+_BUTT_COS = math.cos(math.radians(35))
+_SHORT_PLATE_COS = math.cos(math.radians(12))
+_FILLET_COS = math.cos(math.radians(140))
+_SQUARE_COS = math.cos(math.radians(75))
+_TOE_LEVEL = 0.15  # of the bead's height; where the flank passes it is steadier than where it leaves the plate
+_MOST_LAYOUTS = 64
+
+
+@routine
+def find_layouts(curve: np.ndarray, runs: np.ndarray, step: float, noise: float) -> np.ndarray:
+    """Every pair of runs that could be the plates of a weld."""
+    layouts, found = np.empty(_MOST_LAYOUTS, LAYOUT), 0
+    level = max(LOWEST_BEAD_MM, 5 * noise)
+    for before in range(len(runs)):
+        for after in range(before + 1, len(runs)):
+            if found == _MOST_LAYOUTS or not _are_innermost(curve, runs, before, after, level):
+                continue
+            layout = layouts[found]
+            layout.run[0], layout.run[1] = before, after
+            layout.plate_length[0] = _plate_length(curve, runs, before, np.int64(-1), level)
+            layout.plate_length[1] = _plate_length(curve, runs, after, np.int64(1), level)
+            cosine = _cosine(runs[before], runs[after])
+            if cosine > _BUTT_COS:
+                height = _as_butt(curve, runs, layout, step, level)
+            else:
+                height = _as_fillet(curve, runs, layout, step) if cosine > _FILLET_COS else 0.0
+            if height > 0:
+                width = _place_toes(curve, runs, layout, max(_TOE_LEVEL * min(height, 2.0), level / 2))
+                support = min(layout.plate_length[0], layout.plate_length[1])
+                layout.score = min(support, 2 * width) * math.sqrt(width * height)
+                found += width > max(_NARROWEST_MM, 3 * step)
+    return layouts[:found]
+
+
+@routine
+def is_outdone(layouts: np.ndarray, index: int) -> bool:
+    """Whether a better layout claims some of the same bead."""
+    own = layouts[index]
+    for other in layouts:  # noqa: SIM110  (numba has no generators here)
+        if other.score > own.score and other.toe[0] < own.toe[1] and own.toe[0] < other.toe[1]:
+            return True
+    return False
+
+
+@routine
+def _cosine(one: np.record, other: np.record) -> float:
+    return one.dx * other.dx + one.dz * other.dz
+
+
+@routine
+def _continues(curve: np.ndarray, plate: np.record, other: np.record, level: float) -> bool:
+    """Whether another run is more of the same plate, beyond spatter or a slight bend."""
+    near, far = (other.first, plate.last) if other.first > plate.last else (other.last, plate.first)
+    apart = norm(curve[near, 0] - curve[far, 0], curve[near, 1] - curve[far, 1])
+    off = min(abs(above(plate, curve[near, 0], curve[near, 1])), abs(above(other, curve[far, 0], curve[far, 1])))
+    return _cosine(plate, other) > _SAME_PLATE_COS and off < level + 0.01 * apart
+
+
+@routine
+def _are_innermost(curve: np.ndarray, runs: np.ndarray, before: int, after: int, level: float) -> bool:
+    for between in range(before + 1, after):
+        if _continues(curve, runs[before], runs[between], level) or _continues(
+            curve, runs[after], runs[between], level
+        ):
+            return False
+    return True
+
+
+@routine
+def _plate_length(curve: np.ndarray, runs: np.ndarray, start: int, outward: int, level: float) -> float:
+    """The length of a run and of those that continue it away from the weld."""
+    total, current, other = runs[start].length, start, start + outward
+    while 0 <= other < len(runs) and abs(other - current) <= 2:
+        if _continues(curve, runs[current], runs[other], level):
+            total, current = total + runs[other].length, other
+        other += outward
+    return total
+
+
+@routine
+def _as_butt(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: float, level: float) -> float:
+    """Judge nearly parallel plates. Returns the bead's height, or 0 if this is no weld."""
+    one, two = runs[layout.run[0]], runs[layout.run[1]]
+    x, z = curve[one.last, 0], curve[one.last, 1]
+    dx, dz = curve[two.first, 0] - x, curve[two.first, 1] - z
+    width = norm(dx, dz)
+    rise = sag = bulge = 0.0
+    for index in range(one.last, two.first):
+        px, pz = curve[index, 0], curve[index, 1]
+        over_chord = (dx * (pz - z) - dz * (px - x)) / width
+        rise = max(rise, min(over_chord, min(above(one, px, pz), above(two, px, pz))))
+        sag = max(sag, -max(over_chord, max(above(one, px, pz), above(two, px, pz))))
+        bulge += over_chord
+    height, support = max(rise, sag), min(layout.plate_length[0], layout.plate_length[1])
+    offset = abs(above(one, x + dx / 2, z + dz / 2) - above(two, x + dx / 2, z + dz / 2))
+    forward = dx * one.dx + dz * one.dz
+    is_lap = offset > _LAP_SLOPE * forward and offset > 2 * height
+    for between in range(layout.run[0] + 1, layout.run[1]):
+        wall = runs[between]
+        if abs(_cosine(wall, one)) < _SQUARE_COS and (is_lap or wall.length > max(2.5, 0.15 * width)):
+            return 0.0  # a web or a plate's edge: the welds are the fillets beside it
+    layout.joint = LAP if is_lap else BUTT
+    is_level = _cosine(one, two) > _SHORT_PLATE_COS
+    if is_lap or height < level:
+        layout.side = 1.0 if bulge > 0 else -1.0
+        is_step = offset > max(_LEAST_STEP_MM, level) and forward > max(0.5 * offset, _NARROWEST_MM, 4 * step)
+        return offset / 2 if is_step and is_level and support > (0.5 if is_lap else 1.0) * width else 0.0
+    layout.side = 1.0 if rise > sag else -1.0
+    is_supported = support > 0.5 * width or (support > 0.1 * width and offset < height and is_level)
+    return height if is_supported and height < 0.75 * forward else 0.0
+
+
+@routine
+def _as_fillet(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: float) -> float:
+    """Judge plates that meet at an angle. Returns the throat, or 0 if this is no weld."""
+    one, two = runs[layout.run[0]], runs[layout.run[1]]
+    sine = one.dx * two.dz - one.dz * two.dx
+    side = 1.0 if sine > 0 else -1.0
+    travel = above(two, one.x, one.z) / sine
+    root_x, root_z = one.x + travel * one.dx, one.z + travel * one.dz
+    leg_one = (root_x - curve[one.last, 0]) * one.dx + (root_z - curve[one.last, 1]) * one.dz
+    leg_two = (curve[two.first, 0] - root_x) * two.dx + (curve[two.first, 1] - root_z) * two.dz
+    short, long = min(leg_one, leg_two), max(leg_one, leg_two)
+    if short < max(_SHORTEST_LEG_MM, 3 * step) or long > 4 * short:
+        return 0.0
+    throat = math.inf
+    for index in range(one.last, two.first + 1):
+        x, z = curve[index, 0], curve[index, 1]
+        distance = norm(x - root_x, z - root_z)
+        if min(side * above(one, x, z), side * above(two, x, z)) < -0.35 * short or distance > 1.3 * long:
+            return 0.0
+        throat = min(throat, distance)
+    support = min(layout.plate_length[0], layout.plate_length[1])
+    layout.joint, layout.side = LAP if _ends_in_a_plate(runs, layout) else FILLET, side
+    return throat if throat > max(0.25 * short, 0.8, 1.5 * step) and support > 0.2 * short else 0.0
+
+
+@routine
+def _ends_in_a_plate(runs: np.ndarray, layout: np.record) -> bool:
+    """Whether one plate of a fillet is only the edge of a plate that lies on the other."""
+    for end in range(2):
+        beyond = layout.run[end] + 2 * end - 1
+        if 0 <= beyond < len(runs):
+            is_parallel = _cosine(runs[beyond], runs[layout.run[1 - end]]) > _SHORT_PLATE_COS
+            if is_parallel and runs[beyond].length > 1.5 * layout.plate_length[end]:
+                return True
+    return False
+
+
+@routine
+def _place_toes(curve: np.ndarray, runs: np.ndarray, layout: np.record, level: float) -> float:
+    """Put each toe where the surface leaves its plate for good. Returns the width."""
+    first, last = runs[layout.run[0]].last, runs[layout.run[1]].first
+    for end in range(2):
+        plate, inward = runs[layout.run[end]], 1 - 2 * end
+        start, stop = (first, last) if end == 0 else (last, first)
+        # Start from the highest point of the near part, so that spatter and undercut are passed over.
+        peak, highest = start, 0.0
+        for index in range(start, start + inward * (2 * (last - first) // 3 + 1), inward):
+            height = layout.side * above(plate, curve[index, 0], curve[index, 1])
+            if height > highest:
+                peak, highest = index, height
+        index, sign = (peak, layout.side) if highest > 2 * level else (stop, -layout.side)
+        while index != start and sign * above(plate, curve[index - inward, 0], curve[index - inward, 1]) > level:
+            index -= inward
+        if index == stop and sign != layout.side:
+            index = start
+        x, z = place_toe(curve, plate, index, index - inward, sign * level)
+        layout.toe[end], layout.toe_x[end], layout.toe_z[end] = index, x, z
+    return norm(layout.toe_x[1] - layout.toe_x[0], layout.toe_z[1] - layout.toe_z[0])
+
+
+@routine
+def place_toe(curve: np.ndarray, plate: np.record, inner: int, outer: int, level: float) -> tuple[float, float]:
+    """The point of a plate's line under where the curve passes a level, between two of its points."""
+    high, low = above(plate, curve[inner, 0], curve[inner, 1]), above(plate, curve[outer, 0], curve[outer, 1])
+    share = max(0.0, min((high - level) / (high - low), 1.0)) if high != low else 0.0
+    x = curve[inner, 0] + share * (curve[outer, 0] - curve[inner, 0])
+    z = curve[inner, 1] + share * (curve[outer, 1] - curve[inner, 1])
+    along = (x - plate.x) * plate.dx + (z - plate.z) * plate.dz
+    return plate.x + along * plate.dx, plate.z + along * plate.dz

@@ -1,0 +1,149 @@
+"""Find the welds of a single 2D profile, which may show one toe only."""
+
+import numpy as np
+
+from weldscan._jit import kernel, routine
+from weldscan._numeric import norm
+from weldscan.seam._layout import ANY_JOINT, BUTT, LAYOUT, LOWEST_BEAD_MM, find_layouts, is_outdone, place_toe
+from weldscan.seam._path import Path
+from weldscan.seam._probe import STATION, describe
+from weldscan.seam._runs import above, find_runs, resample, scatter
+from weldscan.seam._seam import Seam
+from weldscan.seam._settle import air_side, face_first
+from weldscan.seam._sketch import Sketch, sketch_scan
+from weldscan.seam._survey import Survey
+from weldscan.seam._trace import inside_out, mirrored
+from weldscan.seam._vector import Vec, cross, dots, units
+from weldscan.seam._walk import cut_slab, walk
+
+_CELLS_MM = (0.2, 0.1, 0.4, 0.8)  # tried in turn
+_MOST_CELLS = 2500  # along the profile
+_JUMP_REACH_MM = 3.0  # lets the walk cross a 9 mm gap
+_LESSER_WELD = 0.3  # of the best score; a profile cannot tell a small bead from spatter
+_BEAD_MM = 12.0  # looked at beyond a lone toe
+_SHORTEST_LONE_PLATE_MM = 2.0
+_MOST_WELDS = 16
+
+
+def profile_seams(survey: Survey, joint: int, air: np.ndarray) -> list[Seam]:
+    across, up = np.array(survey.scan.across), np.array(survey.scan.air)
+    tangent = np.cross(up, across)
+    for cell in _CELLS_MM:
+        sketch = sketch_scan(survey, max(cell, float(survey.extent.sum()) / _MOST_CELLS))
+        frame = (tuple(_central_point(sketch)), tuple(across), tuple(up))
+        stations, lone = np.zeros(_MOST_WELDS, STATION), np.zeros(2, STATION)
+        radius = 2 * float(np.linalg.norm(survey.extent))
+        stations = stations[: _find_welds(sketch, frame, radius, joint, float(np.sign(air @ up) or 1), stations, lone)]
+        # A bead with one plate can hold valleys and spatter that pass for small welds of their own.
+        best = lone[[lone["score"].argmax()]]
+        if best["score"][0] > stations["score"].max(initial=0) / _LESSER_WELD and joint in (ANY_JOINT, BUTT):
+            stations = best
+        if len(stations):
+            return _as_seams(stations[stations["score"] >= _LESSER_WELD * stations["score"].max()], tangent, air)
+    return []
+
+
+def _central_point(sketch: Sketch) -> np.ndarray:
+    """A point near the middle that is no outlier."""
+    sizes = np.diff(sketch.block_starts)
+    points = sketch.points[sketch.block_starts[:-1][sizes >= min(2, sizes.max())]]
+    offsets = points - np.sort(points, axis=0)[len(points) // 2]
+    return points[dots(offsets, offsets).argmin()]
+
+
+def _as_seams(stations: np.ndarray, tangent: np.ndarray, air: np.ndarray) -> list[Seam]:
+    seams: list[Seam] = []
+    for index in np.argsort(-stations["score"], kind="stable"):
+        station = stations[[index]]
+        if air_side(station, air) < 0:
+            if dots(station["plates"][0, 0], station["plates"][0, 1]) > -0.8:
+                continue  # a rounded edge
+            station = inside_out(station)
+        (centre,), (toes,) = station["centre"], station["toes"]
+        if (toes[1] - toes[0]) @ np.cross(tangent, station["up"][0]) < 0:
+            station = mirrored(station)
+        partner = next((seam for seam in seams if _is_root_of(station, seam)), None)
+        surfaces = face_first(partner.face, station) if partner else (station,)
+        path = Path(np.array([centre, centre]), units(np.array([tangent, tangent])), 0.0)
+        seams = [seam for seam in seams if seam is not partner] + [Seam(path, int(station["joint"][0]), surfaces)]
+    return seams
+
+
+def _is_root_of(station: np.ndarray, seam: Seam) -> bool:
+    offset = station["centre"][0] - seam.face["centre"][0]
+    depth = -offset @ seam.face["up"][0]
+    is_under = depth > 0 and offset @ offset - depth**2 < (seam.face["width"][0] / 2) ** 2
+    return bool(seam.joint == station["joint"][0] == BUTT and is_under and station["up"][0] @ seam.face["up"][0] < 0)
+
+
+@kernel
+def _find_welds(
+    sketch: Sketch,
+    frame: tuple[Vec, Vec, Vec],
+    radius: float,
+    joint: int,
+    upward: float,
+    stations: np.ndarray,
+    lone: np.ndarray,
+) -> int:
+    """Fill `stations` with the welds that have two plates and return their number; `lone`, with a toe at each end."""
+    origin, across, up = frame
+    slab = cut_slab(sketch, origin, cross(up, across), across, up, radius)
+    nodes = walk(slab, 0.0, 0.0, sketch.cell, _JUMP_REACH_MM)
+    noise, step = scatter(nodes), min(sketch.cell, 0.4)
+    curve = resample(nodes, step)
+    runs = find_runs(curve, step, noise)
+    layouts, count = find_layouts(curve, runs, step, noise), 0
+    for index in range(len(layouts)):
+        is_wanted = joint == ANY_JOINT or (layouts[index].joint == BUTT) == (joint == BUTT)
+        if is_wanted and not is_outdone(layouts, index) and count < len(stations):
+            describe(sketch, slab, curve, runs, layouts[index], frame, stations[count])
+            count += 1
+    layout = np.empty(1, LAYOUT)[0]
+    for end in range(2 if len(runs) else 0):
+        if _as_lone_toe(curve, runs, end, upward, max(LOWEST_BEAD_MM, 5 * noise), layout):
+            describe(sketch, slab, curve, runs, layout, frame, lone[end])
+            lone[end].plate_lengths[1 - end if layout.side > 0 else end] = 0.0
+    return count
+
+
+@routine
+def _as_lone_toe(curve: np.ndarray, runs: np.ndarray, end: int, upward: float, level: float, layout: np.record) -> bool:
+    """Take the run at one end for a plate, and see if a bead rises from it and stays up."""
+    inward = 1 - 2 * end
+    chosen = (len(runs) - 1) * end
+    plate, length = runs[chosen], runs[chosen].length
+    while 0 <= chosen + inward < len(runs):  # a rough plate is several runs
+        other = runs[chosen + inward]
+        if abs(above(plate, other.x, other.z)) > level or plate.dx * other.dx + plate.dz * other.dz < 0.996:
+            break
+        chosen, length = chosen + inward, length + other.length
+    plate = runs[chosen]
+    side = upward if plate.dx > 0 else -upward
+    toe, stop = -1, (len(curve) - 1) * (1 - end)
+    for index in range(plate.last if end == 0 else plate.first, stop + inward, inward):
+        is_up = side * above(plate, curve[index, 0], curve[index, 1]) > level
+        toe = -1 if not is_up else index if toe < 0 else toe
+    if toe < 0 or length < _SHORTEST_LONE_PLATE_MM or abs(plate.dx) < 0.8:
+        return False
+    far = toe
+    while far != stop and norm(curve[far, 0] - curve[toe, 0], curve[far, 1] - curve[toe, 1]) < _BEAD_MM:
+        far += inward
+    height = side * above(plate, curve[far, 0], curve[far, 1])
+    x, z = place_toe(curve, plate, toe, toe - inward, side * level)
+    width = abs((curve[far, 0] - x) * plate.dx + (curve[far, 1] - z) * plate.dz)
+    layout.joint, layout.side, layout.score = BUTT, side, min(length, 2 * width) * (width * height) ** 0.5
+    layout.run[0] = layout.run[1] = chosen
+    layout.plate_length[0] = layout.plate_length[1] = length
+    layout.toe[end], layout.toe[1 - end] = toe, far
+    layout.toe_x[end], layout.toe_x[1 - end] = x, x + inward * width * plate.dx
+    layout.toe_z[end], layout.toe_z[1 - end] = z, z + inward * width * plate.dz
+    return height > 2 * level and 1.0 < width and height < width and _levels_off(curve, plate, toe, far, side)
+
+
+@routine
+def _levels_off(curve: np.ndarray, plate: np.record, toe: int, far: int, side: float) -> bool:
+    """Whether the surface bulges over the line from the toe, as a bead does and a bent plate does not."""
+    middle = (toe + far) // 2
+    ends = above(plate, curve[toe, 0], curve[toe, 1]) + above(plate, curve[far, 0], curve[far, 1])
+    return side * (above(plate, curve[middle, 0], curve[middle, 1]) - ends / 2) > 0.03 * side * ends

@@ -1,0 +1,38 @@
+"""A weld that has been found."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weldscan.seam._path import Path
+from weldscan.seam._survey import Survey
+
+
+@dataclass(frozen=True)
+class Seam:
+    path: Path
+    joint: int
+    """Index into JOINTS."""
+    surfaces: tuple[np.ndarray, ...]
+    """The stations of the face and, if it shows a weld too, of the root."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def face(self) -> np.ndarray:
+        return self.surfaces[0]
+
+
+@dataclass(frozen=True)
+class Seams:
+    survey: Survey
+    seams: tuple[Seam, ...]
+    reach: float
+    """See Sketch.reach; 0 for a mesh, or for a cloud that is dense both ways."""
+
+
+def typical(values: np.ndarray) -> float:
+    """The median of the finite values, or NaN if they are fewer than half."""
+    finite = np.sort(values[np.isfinite(values)])
+    if not len(finite) or 2 * len(finite) < values.size:
+        return np.nan
+    return float(finite[len(finite) // 2] + finite[(len(finite) - 1) // 2]) / 2

@@ -1,0 +1,149 @@
+"""Turn a trace into a seam: its true path, its air side, and its root."""
+
+import numpy as np
+
+from weldscan._threads import in_parallel, spans
+from weldscan.seam._layout import BUTT, FILLET, LAP
+from weldscan.seam._path import Path, fit_path, interpolate
+from weldscan.seam._probe import STATION, probe_all
+from weldscan.seam._seam import Seam, typical
+from weldscan.seam._sketch import Sketch
+from weldscan.seam._trace import Trace, inside_out
+from weldscan.seam._vector import dots, units
+
+_STATION_MM = 3.0
+_FEWEST_STATIONS = 24
+_STATIONS_PER_TASK = 25
+_ROOT_SHARE = 0.25  # of the stations must show a root bead, or the underside counts as flat
+_SAME_WIDTH = 0.08  # face and root closer in width than this are told apart by height
+_PARALLEL_COS = 0.98
+
+_GUESSED_AIR = (
+    "A lap joint whose upper edge is melted away looks the same from both sides. The weld was taken to be convex; "
+    "if it is concave, give the air side with --air."
+)
+
+
+def settle(sketch: Sketch, trace: Trace, axis: np.ndarray | None, air: np.ndarray | None) -> Seam | None:
+    """None if the trace turns out to be no weld."""
+    stations, joint = trace.stations, int(np.bincount(trace.stations["joint"]).argmax())
+    width = typical(stations["width"])
+    path = fit_path(stations["centre"], width, trace.is_ring, axis)
+    # The trace cut at a slant wherever it was still turning, so look again, square to the path.
+    for _ in range(2 if path.length < 4 * width else 1):
+        stations = _probe_along(sketch, path, stations, width, joint)
+        if len(stations) < _FEWEST_STATIONS / 4:
+            return None
+        path = fit_path(stations["centre"], width, trace.is_ring, axis)
+    stations = _ignore_far_wall(stations, path)
+    side = air_side(stations, air)
+    if side < 0 and _is_corner(stations):
+        return None  # a rounded or chamfered edge of the part
+    if side < 0 or (side == 0 and joint != FILLET and _is_mostly_sunk(stations)):
+        stations = inside_out(stations)
+    notes = (_GUESSED_AIR,) if side == 0 and joint == LAP and not _is_corner(stations) else ()
+    root = _root(sketch, path, stations) if joint == BUTT else stations[:0]
+    return Seam(path, joint, face_first(stations, root) if len(root) else (stations,), notes)
+
+
+def air_side(stations: np.ndarray, air: np.ndarray | None) -> int:
+    """1 if `up` points to the air and -1 if not, going by the plates' other face or a given direction; else 0."""
+    behind, ahead = (np.array([typical(stations[name][:, end]) for end in (0, 1)]) for name in ("behind", "ahead"))
+    is_backed, is_faced = np.isfinite(behind) & ~(ahead < behind), np.isfinite(ahead) & ~(behind < ahead)
+    if is_faced.all() or (is_faced.any() and not is_backed.any() and _is_an_edge_sized_corner(stations)):
+        return -1
+    if is_backed.any():
+        return 1
+    return 0 if air is None else 1 if (stations["up"] @ air).mean() > -0.05 * np.linalg.norm(air) else -1
+
+
+def face_first(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The face is the wider surface, or of two alike the higher."""
+    ratio = typical(other["width"]) / typical(one["width"])
+    is_other = ratio > 1 if abs(ratio - 1) > _SAME_WIDTH else typical(other["rise"]) > typical(one["rise"])
+    return (other, one) if is_other else (one, other)
+
+
+def is_an_edge_of(seam: Seam, other: Seam) -> bool:
+    """Whether a seam shares a plate with another but has the air on that plate's other side."""
+    if seam.joint == BUTT:
+        return False
+    for point, normal in _plate_planes(seam):
+        for other_point, other_normal in _plate_planes(other):
+            apart = np.linalg.norm(point - other_point)
+            if normal @ other_normal < -_PARALLEL_COS and abs((point - other_point) @ normal) < 0.4 + 0.03 * apart:
+                return True
+    return False
+
+
+def _plate_planes(seam: Seam) -> list[tuple[np.ndarray, np.ndarray]]:
+    station = seam.face[len(seam.face) // 2]
+    normals = units(station["up"] - station["plates"] * (station["plates"] @ station["up"])[:, None])
+    return list(zip(station["toes"], normals, strict=True))
+
+
+def _is_corner(stations: np.ndarray) -> bool:
+    return typical(dots(stations["plates"][:, 0], stations["plates"][:, 1])) > -0.8
+
+
+def _is_an_edge_sized_corner(stations: np.ndarray) -> bool:
+    """A plate's edge shows the other face only under the plate, which is about as thick as the edge is high."""
+    if not _is_corner(stations):
+        return False
+    ahead = np.array([typical(stations["ahead"][:, end]) for end in (0, 1)])
+    height = np.array([typical(stations["plate_lengths"][:, end]) for end in (1, 0)]) + 2 * typical(stations["width"])
+    return bool((ahead < height).any())
+
+
+def _is_mostly_sunk(stations: np.ndarray) -> bool:
+    return bool((stations["sag"] - stations["rise"]).sum() > 0) and not _is_corner(stations)
+
+
+def _ignore_far_wall(stations: np.ndarray, path: Path) -> np.ndarray:
+    """The opposite side of a pipe is not the other face of its wall."""
+    bend = interpolate(path.locate(stations["centre"]), path.positions, path.bend())
+    stations = stations.copy()
+    for end in (0, 1):
+        plates = stations["plates"][:, end]
+        inward = dots(bend, units(stations["up"] - plates * dots(plates, stations["up"])[:, None]))
+        for name, sign in (("behind", -1), ("ahead", 1)):
+            distances = stations[name][:, end]
+            distances[distances * sign * inward > 1] = np.nan
+    return stations
+
+
+def _probe_along(sketch: Sketch, path: Path, known: np.ndarray, width: float, joint: int) -> np.ndarray:
+    count = max(_FEWEST_STATIONS, int(path.length / _STATION_MM))
+    positions = np.linspace(0, path.length, count, endpoint=not path.is_ring)
+    along = path.locate(known["centre"])
+    order = np.argsort(along)
+    ups = interpolate(positions, along[order], known["up"][order], path.length if path.is_ring else None)
+    return _probe(sketch, np.stack([*path.at(positions), ups], axis=1), width, joint)
+
+
+def _root(sketch: Sketch, path: Path, face: np.ndarray) -> np.ndarray:
+    """The stations of the weld on the other face of the plates, if the scan shows one."""
+    depth = (typical(face["behind"][:, 0]) + typical(face["behind"][:, 1])) / 2
+    if not np.isfinite(depth):
+        return face[:0]
+    tangents = path.at(path.locate(face["centre"]))[1]
+    planes = np.stack([face["centre"] - depth * face["up"], tangents, -face["up"]], axis=1)
+    root = _probe(sketch, planes, 0.0, BUTT)
+    if len(root) < _ROOT_SHARE * len(face):
+        return face[:0]
+    root = _probe(sketch, planes, typical(root["width"]), BUTT)
+    # On a thin plate the nearest surface can be the face again.
+    root = root[_depths(root, path) > depth / 2]
+    return _ignore_far_wall(root, path) if len(root) >= _ROOT_SHARE * len(face) else face[:0]
+
+
+def _depths(root: np.ndarray, path: Path) -> np.ndarray:
+    return dots(root["centre"] - path.at(path.locate(root["centre"]))[0], root["up"]) if len(root) else np.empty(0)
+
+
+def _probe(sketch: Sketch, planes: np.ndarray, width: float, joint: int) -> np.ndarray:
+    stations = np.zeros(len(planes), STATION)
+    in_parallel(
+        lambda span: probe_all(sketch, planes, width, joint, *span, stations), spans(len(planes), _STATIONS_PER_TASK)
+    )
+    return stations[stations["score"] > 0]

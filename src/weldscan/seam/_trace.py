@@ -1,0 +1,92 @@
+"""Follow a weld from a seed to both its ends, or all the way round."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from weldscan._jit import kernel
+from weldscan.seam._probe import FOUND, NO_SURFACE, STATION, probe
+from weldscan.seam._sketch import Sketch
+from weldscan.seam._vector import Vec, dot, length, minus, moved, times, unit, vec
+
+_SHORT_STEP_MM, _LONG_STEP_MM = 1.5, 8.0
+_BASELINE_MM = 3.5  # the heading comes from stations at least this far apart, or toe ripples would steer
+_LONGEST_BREAK_MM = 40.0  # of flush or hidden weld within one seam
+_LONGEST_HOLE_MM = 12.0
+_MOST_STATIONS = 40_000
+_RAN_OFF, _FADED, _CLOSED = 0, 1, 2
+
+
+class Trace(NamedTuple):
+    stations: np.ndarray
+    """In order along the weld."""
+    is_ring: bool
+    crosses_scan: bool
+    """Both ends are the scan's edge, not the bead's."""
+    bead_length: float
+    """Without the breaks."""
+
+
+def trace_weld(sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, is_fixed: bool) -> Trace:
+    """`seed` holds one station, found in the plane square to `tangent`. A fixed tangent is never steered."""
+    ahead, behind = np.empty(_MOST_STATIONS, STATION), np.empty(_MOST_STATIONS, STATION)
+    ahead[:1] = behind[:1] = seed
+    count, end, bead_length = _march(sketch, tuple(tangent), is_fixed, ahead)
+    if end == _CLOSED:
+        return Trace(ahead[:count].copy(), True, True, bead_length)
+    back_count, back_end, back_length = _march(sketch, tuple(-tangent), is_fixed, behind)
+    stations = np.concatenate([mirrored(behind[1:back_count][::-1]), ahead[:count]])
+    return Trace(stations, False, end == back_end == _RAN_OFF, bead_length + back_length)
+
+
+def mirrored(stations: np.ndarray) -> np.ndarray:
+    """The same stations with left and right swapped, as seen when travelling the other way."""
+    swapped = stations.copy()
+    for name in ("toes", "plates", "plate_lengths", "behind", "ahead"):
+        swapped[name] = stations[name][:, ::-1]
+    return swapped
+
+
+def inside_out(stations: np.ndarray) -> np.ndarray:
+    """The same stations with air and metal swapped."""
+    turned = mirrored(stations)
+    turned["behind"], turned["ahead"] = turned["ahead"].copy(), turned["behind"].copy()
+    turned["rise"], turned["sag"] = stations["sag"], stations["rise"]
+    turned["up"], turned["crown"] = -stations["up"], -stations["crown"]
+    return turned
+
+
+@kernel
+def _march(sketch: Sketch, tangent: Vec, is_fixed: bool, stations: np.ndarray) -> tuple[int, int, float]:
+    """Add stations after the first. Returns their number, how the weld ended, and the length of bead."""
+    count, width, joint = np.int64(1), stations[0].width, stations[0].joint
+    short = max(_SHORT_STEP_MM, sketch.reach)
+    step, missed, blank, travelled, bead_length = short, 0.0, 0.0, 0.0, 0.0
+    while count < len(stations):
+        last = stations[count - 1]
+        centre = vec(last.centre)
+        home = minus(vec(stations[0].centre), centre)
+        if travelled > 8 * short + width and length(home) < 1.5 * step + missed + 1 and dot(home, tangent) > 0:
+            return count, _CLOSED, bead_length
+        aim = moved(centre, tangent, missed + step)
+        outcome = probe(sketch, aim, tangent, vec(last.up), width, joint, stations, count)
+        if outcome != FOUND:
+            if step == short:
+                missed, blank = missed + step, blank + step if outcome == NO_SURFACE else 0.0
+            if blank > _LONGEST_HOLE_MM or missed > min(_LONGEST_BREAK_MM, 3 * width + bead_length):
+                return count, _RAN_OFF if missed - blank < width and blank > 0 else _FADED, bead_length
+            step = short
+            continue
+        found = stations[count]
+        centre = vec(found.centre)
+        travelled, bead_length, missed, blank = travelled + missed + step, bead_length + step, 0.0, 0.0
+        is_on_course = length(minus(centre, aim)) < 0.1 + 0.07 * step
+        step = min(1.5 * step, max(_LONG_STEP_MM, short)) if is_on_course else max(step / 1.5, short)
+        width += 0.3 * (found.width - width)
+        for earlier in range(count - 1, -1, -1):
+            chord = minus(centre, vec(stations[earlier].centre))
+            if length(chord) > _BASELINE_MM and not is_fixed:
+                tangent = unit(moved(times(tangent, 0.25), unit(chord), 1.0))
+                break
+        count += 1
+    return count, _FADED, bead_length
