@@ -1,12 +1,95 @@
-"""Points as lines of text."""
+"""Points, a profile or a height map as lines of text."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from weldscan._text import decode
-from weldscan.scan._content import Content, Data
+from weldscan.scan._content import Content, Data, Unreadable, check_count
+from weldscan.scan._fields import BROKEN, COMMA, EMPTY, INTEGER, MISSING, POINT, Fields, Text
+from weldscan.scan._heights import is_gocator, read_gocator, read_height_matrix
+from weldscan.scan._layout import Layout, find_layout
+from weldscan.scan._options import ReadOptions
 
 
-def read_delimited(data: Data) -> Content:
-    lines = [line for line in decode(data[:]).replace(",", " ").splitlines() if line.strip()[:1] in "+-.0123456789"]
-    points = np.loadtxt(lines, ndmin=2)[:, :3]
-    return Content("text", np.pad(points, ((0, 0), (0, 3 - points.shape[1]))))
+@dataclass(frozen=True)
+class _Rows:
+    points: np.ndarray
+    decimal_signs: dict[int, int]
+    """Where the first number of each kind, POINT and COMMA, stands in the file."""
+    stated_counts: int
+    """The sum of the lines that hold one whole number: a PTS file has one before each scan."""
+    skipped: int
+
+
+def read_delimited(data: Data, options: ReadOptions) -> Content:
+    text = Text(data)
+    if is_gocator(text):
+        return read_gocator(text)
+    layout = find_layout(text)
+    if not layout.columns:
+        return read_height_matrix(text, layout, options)
+    parts = text.in_chunks(lambda fields: _rows(text, layout, fields), layout.start, text.stop, layout.separator)
+    signs = {kind: offset for part in reversed(parts) for kind, offset in part.decimal_signs.items()}
+    if len(signs) > 1:
+        raise text.fault(
+            max(signs.values()),
+            "mixes points and commas in the numbers, so 1,234 could be either of two values. "
+            "Export with one decimal sign and no thousands separators.",
+        )
+    count = sum(len(part.points) for part in parts)
+    check_count(count, "points")
+    notes = [*layout.notes, *_compare_counts(layout, count, sum(part.stated_counts for part in parts))]
+    if skipped := sum(part.skipped for part in parts):
+        notes.append(f"Lines of text among the points were skipped: {skipped:,}.")
+    points = np.concatenate([part.points for part in parts])
+    if layout.scales:  # profilometers write x in mm and z in micrometres
+        points[:, : len(layout.columns)] *= np.divide(layout.scales, layout.scales[0])
+    return Content("text", points, layout.scales[0] if layout.scales else None, notes=tuple(notes))
+
+
+def _compare_counts(layout: Layout, count: int, further: int) -> list[str]:
+    if layout.stated_count is None or (stated := layout.stated_count + further) == count:
+        return []
+    if stated > count:
+        raise Unreadable(
+            f"cut short: the line above the points counts {stated:,}, but there are {count:,}. "
+            "Copy or export it again, or delete that line if it is no count."
+        )
+    return [f"The line above the points counts {stated:,}, but there are {count:,}; all were read."]
+
+
+def _rows(text: Text, layout: Layout, fields: Fields) -> _Rows:
+    numbers = fields.per_line(fields.kinds <= MISSING)
+    leading = fields.kinds[fields.firsts]
+    is_last = fields.offsets[fields.firsts] > text.stop - len("4294967295")
+    is_count = (fields.counts == 1) & (leading == INTEGER) & ~is_last
+    is_blank = fields.per_line(fields.kinds == EMPTY) == fields.counts
+    is_title = (numbers < 2) & (leading > BROKEN) & ~fields.is_comment
+    is_row = ~(fields.is_comment | is_count | is_blank | is_title)
+
+    # Blanks cannot mark an empty cell, so there a short row would shift its numbers into other columns.
+    is_short = (fields.counts <= max(layout.columns)) | ((layout.separator == " ") & (numbers < layout.numbers))
+    cells = fields.firsts[is_row, None] + layout.columns
+    kinds = fields.kinds.take(cells, mode="clip")
+    is_misread = (kinds >= BROKEN).any(axis=1) & (fields.counts[is_row] > max(layout.columns))
+    for is_wrong, complaint in (
+        (is_misread, "has a coordinate that is not a plain number. Correct or delete the line."),
+        (
+            is_short[is_row],
+            f"has fewer than the {layout.numbers} numbers of other lines. If cut short, export it again.",
+        ),
+        (
+            numbers[is_row] > layout.width,
+            f"has more than the {layout.width} fields of other lines. Correct or delete it.",
+        ),
+    ):
+        if is_wrong.any():
+            raise text.fault(int(fields.offsets[fields.firsts[is_row][is_wrong.argmax()]]), complaint)
+
+    points = np.zeros((len(cells), 3))
+    points[:, : len(layout.columns)] = fields.values[cells]
+    signs = {
+        kind: int(fields.offsets[cells.flat[(kinds == kind).argmax()]]) for kind in (POINT, COMMA) if kind in kinds
+    }
+    stated = np.clip(fields.values[fields.firsts[is_count]], 0, 2**40).sum()
+    return _Rows(points, signs, int(stated), int(is_title.sum()))

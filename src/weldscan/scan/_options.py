@@ -7,6 +7,18 @@ from typing import Any
 from weldscan._options import Options, choice, numbers, option
 
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4}
+UNIT_SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "mm": "mm millimeter millimeters millimetre millimetres",
+        "cm": "cm centimeter centimeters centimetre centimetres",
+        "m": "m meter meters metre metres",
+        "um": "um μm micron microns micrometer micrometers micrometre micrometres",
+        "in": "in inch inches",
+    }.items()
+    for spelling in spellings.split()
+}
+"""As files write them, in lower case."""
 _PITCH_RANGE_MM = (1e-5, 100.0)  # from an optical profiler to far coarser than any weld
 
 Box = tuple[tuple[float | None, ...], ...]
@@ -45,6 +57,6 @@ class ReadOptions(Options):
     pitch: tuple[float, ...] | None = option(
         None, _pitch, "MM[,MM]", "For a bare matrix of heights: distance between columns, and between rows."
     )
-    crop: Box | None = option(
+    crop: tuple[tuple[float | None, ...], ...] | None = option(
         None, _box, "X0:X1,Y0:Y1,Z0:Z1", "Keep only this box, in mm in the scan's frame. An end may be left empty."
     )

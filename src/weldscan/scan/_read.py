@@ -1,8 +1,10 @@
 """Choose the reader, then apply what is common to all formats: units, crop, kind and hash."""
 
+import hashlib
 import mmap
 import os
-import zlib
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,47 +12,112 @@ import numpy as np
 
 from weldscan._errors import ReadError
 from weldscan._text import cannot_open, file_size
-from weldscan.scan._content import MAX_FILE_BYTES, Content, Data, Unreadable
-from weldscan.scan._delimited import read_delimited
+from weldscan.scan._content import MAX_FILE_BYTES, MAX_LOADED_BYTES, Content, Data, Unreadable
 from weldscan.scan._options import MM_PER_UNIT, ReadOptions
+from weldscan.scan._points import profile_plane, valid_points
 from weldscan.scan._scan import Scan
-from weldscan.scan._stl import read_stl
+from weldscan.scan._stl import is_binary_stl, read_binary_stl
 
 SUFFIXES = frozenset({".stl", ".ply", ".obj", ".off", ".3mf", ".glb", ".pcd", ".xyz", ".asc", ".txt", ".csv", ".pts"})
 """Of the files that a folder of scans is searched for, in lower case."""
 
+_MAPPED_FROM_BYTES = 2**22  # a smaller file is simply read, and is then free to be changed or deleted
+_HASHED_PIECES, _HASHED_PIECE_BYTES = 64, 2**14
+
 
 def read_scan(source: Any, options: ReadOptions) -> Scan:
-    """Read a file, a trimesh or Open3D object, or an array. Raises ReadError or OptionError."""
-    is_file = isinstance(source, str | os.PathLike)
-    name = Path(source).name if is_file else "array"
+    """Read a file, a trimesh or Open3D object, or an array. Raises ReadError."""
+    path = Path(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else None
+    name = path.name if path else "array" if isinstance(source, np.ndarray | list) else type(source).__name__
     try:
-        if is_file:
-            data = _map(Path(source))
-            content = read_stl(data) if name.lower().endswith(".stl") else read_delimited(data)
-        else:
-            array = np.asarray(source, float)
-            content = Content("array", np.pad(array, ((0, 0), (0, 1))) if array.shape[1:] == (2,) else array)
-            data = array.tobytes()
+        with np.errstate(all="ignore"):  # damaged files hold any bit pattern
+            content, origin = _read_file(path, options) if path else _read_object(source, options)
+            return _finish(name, content, {"format": content.format} | origin, options)
     except Unreadable as error:
-        raise ReadError(f"{source if is_file else name}: {error}") from None
-    scale = MM_PER_UNIT[options.units or "mm"]
-    origin = {"format": content.format, "size_bytes": len(data), "hash": f"{zlib.crc32(data[:65536]):08x}"}
-    points = content.coordinates
-    if points.ndim == 3:
-        return Scan(name=name, kind="mesh", coordinates=points, scale=scale, source=origin)
-    varying = np.eye(3)[np.ptp(points, axis=0) > 0].tolist()
-    if len(varying) == 2:
-        across, air = map(tuple, varying)
-        return Scan(name=name, kind="profile", coordinates=points, scale=scale, source=origin, across=across, air=air)
-    return Scan(name=name, kind="cloud", coordinates=points, scale=scale, source=origin)
+        raise ReadError(f"{path or name}: {error}") from error.__cause__
+    except MemoryError:
+        raise ReadError(f"{path or name}: too large for this machine's memory. Export a smaller part.") from None
 
 
-def _map(path: Path) -> Data:
-    if not file_size(path, MAX_FILE_BYTES):
-        raise Unreadable("the file is empty. Copy or export it again.")
+def _read_file(path: Path, options: ReadOptions) -> tuple[Content, dict[str, Any]]:
+    size = file_size(path, MAX_FILE_BYTES)
     try:
         with path.open("rb") as file:
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            data = file.read() if size < _MAPPED_FROM_BYTES else mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except OSError as error:
         raise cannot_open(path, error) from None
+    if not data:
+        raise Unreadable("the file is empty. Copy or export it again.")
+    suffix = path.suffix.lower()
+    if suffix == ".stl" and is_binary_stl(data):
+        reader: Callable[[Data], Content] = read_binary_stl
+    else:  # the commonest case does not pay for importing the other readers
+        from weldscan.scan._formats import choose_reader
+
+        reader = choose_reader(data, suffix, options)
+    if reader is not read_binary_stl:
+        file_size(path, MAX_LOADED_BYTES)
+    return reader(data), {"size_bytes": size, "hash": _hash_file(data)}
+
+
+def _read_object(source: Any, options: ReadOptions) -> tuple[Content, dict[str, Any]]:
+    from weldscan.scan._objects import read_object
+
+    content = read_object(source, options)
+    array = content.coordinates
+    sample = array[:: array.nbytes // (_HASHED_PIECES * _HASHED_PIECE_BYTES) + 1].tobytes()
+    return content, {"size_bytes": array.nbytes, "hash": _digest(array.nbytes, sample)}
+
+
+def _hash_file(data: Data) -> str:
+    """Of all of a small file, and of evenly spread pieces of a large one, from its first byte to its last."""
+    if len(data) < _MAPPED_FROM_BYTES:
+        return _digest(len(data), data[:])
+    starts = np.linspace(0, len(data) - _HASHED_PIECE_BYTES, _HASHED_PIECES).astype(np.int64).tolist()
+    return _digest(len(data), b"".join(data[start : start + _HASHED_PIECE_BYTES] for start in starts))
+
+
+def _digest(size: int, sample: bytes) -> str:
+    return hashlib.sha256(size.to_bytes(8, "little") + sample).hexdigest()[:32]
+
+
+def _finish(name: str, content: Content, source: dict[str, Any], options: ReadOptions) -> Scan:
+    scale = MM_PER_UNIT[options.units] if options.units else content.scale or 1.0
+    notes, coordinates = (*content.notes, *_notes_on_options(content, scale, options)), content.coordinates
+    if not len(coordinates):
+        raise Unreadable("it holds no triangles and no valid points. Check the export.")
+    if coordinates.ndim == 2:
+        coordinates = valid_points(coordinates)
+        if missing := len(content.coordinates) - len(coordinates):
+            notes += (f"Points marked as missing were left out: {missing:,} of {len(content.coordinates):,}.",)
+    if options.crop:
+        from weldscan.scan._crop import crop
+
+        coordinates = crop(coordinates, scale, options.crop)
+    scan = Scan(
+        name=name, kind="mesh", coordinates=coordinates, scale=scale, air=content.air, source=source, notes=notes
+    )
+    return scan if coordinates.ndim == 3 else _cloud_or_profile(scan)
+
+
+def _cloud_or_profile(scan: Scan) -> Scan:
+    if (plane := profile_plane(scan.coordinates)) is None:
+        return replace(scan, kind="cloud")
+    (across, air), notes = plane, scan.notes
+    if max(air) < 1:
+        direction = ", ".join(f"{part:.2f}" for part in air)
+        notes += (f"The points form one section in a slanted plane. The air was taken to lie towards ({direction}).",)
+    return replace(
+        scan, kind="profile", coordinates=scan.coordinates.astype(float), across=across, air=air, notes=notes
+    )
+
+
+def _notes_on_options(content: Content, scale: float, options: ReadOptions) -> list[str]:
+    notes = []
+    if content.scale not in (None, scale):
+        notes.append(f"The file declares units of {content.scale:g} mm; --units {options.units} was used instead.")
+    elif content.scale not in (None, 1.0) and not options.units:
+        notes.append(f"The file declares units of {content.scale:g} mm. If that is wrong, give --units.")
+    if options.pitch and content.format != "height matrix":
+        notes.append("--pitch was not used, since this scan holds its own coordinates.")
+    return notes
