@@ -134,14 +134,14 @@ def test_an_unsymmetrical_group_agrees_with_summing_small_areas(moment):
         ("normal_design_range_mpa", lambda x: {"load": {"normal_n": [0, 2800 * x]}, "fatigue__cycles": 1e9}, 21.22),
         ("normal_design_range_mpa", lambda x: {"load": {"normal_n": [0, 2800 * x]}, "fatigue__gamma_ff": 1.2}, 24),
         ("shear_design_range_mpa", lambda x: {"load": {"shear_n": [-950 * x, 950 * x]}}, 64),
-        ("interaction", lambda x: {"load": {"normal_n": [0, 2800 * 28.8 * 0.5 ** (1 / 3)], "shear_n": [0, 1900 * x]}}, 55.715),
+        ("interaction", lambda x: {"load": {"normal_n": [0, 2800 * 22.8586], "shear_n": [0, 1900 * x]}}, 55.715),
         ("normal_range_mpa", lambda x: {"load": {"normal_n": [0, 2800 * x]}}, 352.5),
         ("shear_range_mpa", lambda x: {"load": {"shear_n": [0, 1900 * x]}}, 203.516),
         ("greatest_throat_mm", lambda x: {"weld__0__throat_mm": x}, 5.6),
         ("least_throat_mm", lambda x: {"plates__thickest_mm": x}, 30.25),
         ("least_throat_mm", lambda x: {"weld__0__throat_mm": 1 / x, "plates__thinnest_mm": 3}, 0.5),
     ],
-)  # fmt: skip
+)
 def test_each_limit_of_a_group_on_both_sides(key, changes, limit):
     assert key not in failed("fillet-group", cantilever=None, **changes(limit * 0.9999))
     assert key in failed("fillet-group", cantilever=None, **changes(limit * 1.0001))

@@ -55,7 +55,7 @@ def rank(standard, name, weld, end=59, **planted):
     weld = dict(weld)
     throat = weld.pop("a", None)
     quality = MadeWeld(**weld).set(50, end, side="left", **planted).quality(standard, nominal_throat=throat)
-    return [*quality["levels"], "none"].index(imperfection(quality, name)["level"])
+    return [*quality["levels"], "fail"].index(imperfection(quality, name)["level"])
 
 
 @pytest.mark.parametrize(("standard", "name", "weld", "column", "limits"), CASES)

@@ -58,12 +58,12 @@ def test_what_was_not_measured_does_not_pass(weld, cause):
     quality = weld.quality(require="D")
     assert (quality["level"], quality["at_best"], quality["meets_requirement"]) == (None, "B", False)
     assert cause in " ".join(entry["text"] for entry in quality["unmeasured"])
-    assert "not shown" in quality["headline"]
-    assert "NOT shown" in quality["requirement"]
+    assert "not confirmed" in quality["headline"]
+    assert "NOT confirmed" in quality["requirement"]
 
 
 def test_a_failure_stands_whatever_else_is_unmeasured():
-    assert MadeWeld().hide(70, 72).set(5, 6, flank_angle_deg=95).quality()["level"] == "none"
+    assert MadeWeld().hide(70, 72).set(5, 6, flank_angle_deg=95).quality()["level"] == "fail"
 
 
 def test_the_verdict_names_what_lies_outside_it():
@@ -97,14 +97,14 @@ def test_the_second_side_is_a_face_if_the_user_says_so():
     ("rule", "planted", "level"),
     [
         ('value = "toe_radius_mm"\nmin = 0.5', {"toe_radius_mm": 0.5}, "pass"),
-        ('value = "toe_radius_mm"\nmin = 0.5', {"toe_radius_mm": 0.49}, "none"),
+        ('value = "toe_radius_mm"\nmin = 0.5', {"toe_radius_mm": 0.49}, "fail"),
         ('value = "toe_radius_mm"\nmin = 0.5', {"toe_radius_mm": 0.8, "status": "unresolved"}, None),
-        ('value = "toe_radius_mm"\nmin = 0.5', {"toe_radius_mm": 0.4, "status": "unresolved"}, "none"),
+        ('value = "toe_radius_mm"\nmin = 0.5', {"toe_radius_mm": 0.4, "status": "unresolved"}, "fail"),
         ('value = "toe_radius_mm / t"\nmin = 0.05', {"toe_radius_mm": 0.8, "status": "unresolved"}, None),
         ('value = "toe_radius_mm"\nmax = 2', {"toe_radius_mm": 1.5, "status": "unresolved"}, "pass"),
         ('value = "toe_radius_mm"\nmax = 2', {"toe_radius_mm": 2.5, "status": "unresolved"}, None),
         ('value = "kt"\nmax = 2.5', {"status": "unresolved"}, None),
-        ('value = "kt"\nmax = 2.5', {"kt": 3, "status": "unresolved"}, "none"),
+        ('value = "kt"\nmax = 2.5', {"kt": 3, "status": "unresolved"}, "fail"),
         ('value = "flank_angle_deg"\nmax = 30', {"status": "unresolved"}, "pass"),
         ('value = "throat_mm"\nmin = 4\njoints = ["fillet"]', {}, None),
     ],
@@ -139,14 +139,14 @@ def test_a_radius_is_borderline_by_its_own_uncertainty(company):
 @pytest.mark.parametrize(
     ("weld", "stretches", "level"),
     [
-        ({}, [(10, 22), (97, 109)], "none"),
+        ({}, [(10, 22), (97, 109)], "fail"),
         ({}, [(10, 22), (98, 110)], "B"),
         ({"length": 60}, [(10, 24)], "B"),
-        ({"length": 60}, [(10, 25)], "none"),
+        ({"length": 60}, [(10, 25)], "fail"),
         ({"step": 0.25}, [(10, 34.75)], "B"),
-        ({"step": 0.25}, [(10, 35)], "none"),
+        ({"step": 0.25}, [(10, 35)], "fail"),
         ({"length": 300}, [(0, 12), (287, 299)], "B"),
-        ({"length": 300, "shape": "ring"}, [(0, 12), (287, 299)], "none"),
+        ({"length": 300, "shape": "ring"}, [(0, 12), (287, 299)], "fail"),
     ],
 )
 def test_short_means_a_quarter_of_the_worst_100_mm(weld, stretches, level):
@@ -174,5 +174,5 @@ def test_the_short_rule_agrees_with_counting_every_window(shape):
         for start in range(length if shape == "ring" else length - width + 1):
             window = np.arange(start, start + width) % length
             expected[window] |= marked[window].sum() > width / 4
-        failed = weld.assess(standard="iso5817").columns["quality_level"][::2] == "none"
+        failed = weld.assess(standard="iso5817").columns["quality_level"][::2] == "fail"
         assert (failed == (expected & marked)).all()

@@ -196,11 +196,9 @@ def life_text(cycles: Any) -> str:
 
 def _headline(fatigue: dict[str, Any]) -> str:
     def outcome(found: dict[str, Any]) -> str:
-        at_most = "" if found["complete"] else " where measured"
         if found["unlimited"]:
-            return f"no damage{at_most}"
-        amount = found["life_text"] if found["damage"] is None else f"Miner damage {found['damage']:.3g}"
-        return f"{amount}{at_most}"
+            return "no damage"
+        return found["life_text"] if found["damage"] is None else f"Miner damage {found['damage']:.3g}"
 
     parts = []
     if nominal := fatigue["nominal"]:
@@ -211,5 +209,7 @@ def _headline(fatigue: dict[str, Any]) -> str:
         parts.append(f"{outcome(notch)} by notch stress ({notch['notch_stress_mpa']:.0f} MPa {notch['where']})")
     cycles, largest = fatigue["spectrum_cycles"], fatigue["stress_range_mpa"]
     load = f"at {largest:g} MPa" if cycles is None else f"under {cycles:,.0f} cycles of up to {largest:g} MPa"
+    if any(found and not found["complete"] for found in (nominal, notch)):
+        load += ", where measured"
     category = f"category {fatigue['category_mpa']:g}, but " if fatigue["category_mpa"] else ""
     return f"Fatigue {load}: {listed(parts) or category + 'no life can be given'}."

@@ -45,7 +45,7 @@ def describe_imperfection(inputs: Inputs, standard: Standard, grades: Grades) ->
         "worst": _finding(inputs.weld, standard, grades, levels, measured) if len(measured) else None,
         "stretches": stretches,
         "stretch_count": len(at_fault),
-        "unmeasured": list(unknown_causes(inputs, standard, grades, int(levels.max()))),
+        "unmeasured": list(unknown_causes(inputs, standard, grades)),
     }
 
 
@@ -112,8 +112,8 @@ def _explanation(found: dict[str, Any], standard: Standard) -> str:
     return f"{value}; {level} {demand} {amount(found['limit'])}{' if short' * is_short}"
 
 
-def unknown_causes(inputs: Inputs, standard: Standard, grades: Grades, level: int) -> dict[str, np.ndarray]:
-    """Why this level could not be checked, and at which toes."""
+def unknown_causes(inputs: Inputs, standard: Standard, grades: Grades) -> dict[str, np.ndarray]:
+    """Why its best possible level could not be checked, and at which toes."""
     toes = inputs.weld.toes
     names = {name for rule in grades.rules for name in rule.names}
     needs_thickness = any(name in ("t", "thickness_mm") or name.startswith("kt") for name in names)
@@ -130,5 +130,5 @@ def unknown_causes(inputs: Inputs, standard: Standard, grades: Grades, level: in
         ).any(axis=0),
     }
     cause = np.select(list(causes.values()), list(causes), "the scan does not show it")
-    is_open = undecided(grades.states, level)
+    is_open = undecided(grades.states, int(level_index(grades.states).max()))
     return {words: is_open & (cause == words) for words in dict.fromkeys(cause[is_open].tolist())}

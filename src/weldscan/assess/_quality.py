@@ -32,7 +32,7 @@ def grade_weld(weld: Weld, options: AssessOptions) -> Findings:
         "meets_requirement": None,
         "requirement": None,
         "imperfections": [describe_imperfection(inputs, standard, each) for each in graded],
-        "unmeasured": _unmeasured(inputs, standard, graded, int(levels.max())),
+        "unmeasured": _unmeasured(inputs, standard, graded),
         "not_covered": _not_covered(weld, standard, options),
         "not_visible": list(standard.not_visible),
         "step_mm": weld.step,
@@ -42,18 +42,18 @@ def grade_weld(weld: Weld, options: AssessOptions) -> Findings:
         required = standard.levels.index(options.require)
         is_met = bool(graded) and levels.max() <= required and not undecided(states, required).any()
         quality["meets_requirement"] = bool(is_met)
-        outcome = "is met" if is_met else "is NOT met" if levels.max() > required else "is NOT shown by this scan"
+        outcome = "is met" if is_met else "is NOT met" if levels.max() > required else "is NOT confirmed by this scan"
         quality["requirement"] = f"The required level {options.require} {outcome}."
     quality["headline"] = _headline(weld, standard, quality, _scope(weld, options))
     column = np.where(is_open, "", np.array([*standard.levels, NO_LEVEL])[levels])
     return Findings({"quality_level": column}, {"quality": quality})
 
 
-def _unmeasured(inputs: Inputs, standard: Standard, graded: list[Grades], level: int) -> list[dict[str, Any]]:
-    """What keeps the weld from showing its best possible level, by cause."""
+def _unmeasured(inputs: Inputs, standard: Standard, graded: list[Grades]) -> list[dict[str, Any]]:
+    """What keeps each imperfection from having a level, by cause."""
     by_cause: dict[str, dict[str, np.ndarray]] = {}
     for each in graded:
-        for cause, rows in unknown_causes(inputs, standard, each, level).items():
+        for cause, rows in unknown_causes(inputs, standard, each).items():
             by_cause.setdefault(cause, {})[each.rules[0].name] = rows
     found = []
     for cause, affected in by_cause.items():
@@ -133,10 +133,10 @@ def _headline(weld: Weld, standard: Standard, quality: dict[str, Any], scope: st
         return f"{standard.name}: none of its rules applies to this weld, so nothing was checked."
     best = quality["at_best"]
     if len(standard.levels) == 1:
-        outcome = "not met" if best == NO_LEVEL else "met" if quality["level"] else "not shown"
+        outcome = "not met" if best == NO_LEVEL else "met" if quality["level"] else "not confirmed"
     else:
         outcome = "no level is met" if best == NO_LEVEL else f"level {best}"
-        outcome = outcome if quality["level"] else f"level not shown, at best {best}"
+        outcome = outcome if quality["level"] else f"level not confirmed, at best {best}"
     text = f"{standard.name}{scope}: {outcome}{' (borderline)' if quality['borderline'] else ''}"
     reasons = [
         f"{each['name']} {weld.where_all(_deciding(each), shown=1)}"

@@ -10,7 +10,7 @@ from weldscan.assess._formula import Formula, constant, parse_formula
 from weldscan.assess._toml import Entries, read_toml, suggestion
 
 BUILT_IN = Path(__file__).parent / "standards"
-NO_LEVEL = "none"
+NO_LEVEL = "fail"
 ANY = "any"
 MAX_LEVELS = 10
 SYMBOLS = {"t": "thickness_mm", "b": "width_mm", "a": "nominal_throat_mm"}

@@ -17,6 +17,7 @@ MAX_BYTES = 1_000_000  # the largest real file has a few thousand
 MAX_ENTRIES = 1000  # rules, welds, nodes or bars in one file
 _SHOWN_CHARACTERS = 80
 _REQUIRED: Any = object()
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _ODD_SPACES = re.compile("[\u00a0\u2007\u202f]")  # come with text pasted from a document or a web page
 
 
@@ -85,7 +86,7 @@ class Entries:
         return float(first), float(second)
 
     def text(self, key: str, default: Any = _REQUIRED) -> str:
-        return self._get(key, default, "text in quotes, on one line", _is_text).strip()
+        return self._get(key, default, "one line of text, in quotes", _is_text).strip()
 
     def texts(self, key: str, default: Any = _REQUIRED) -> tuple[str, ...]:
         def fits(value: Any) -> bool:
@@ -124,7 +125,8 @@ class Entries:
                 self.refuse(key, f"is missing. Add it, as {expected}")
             return default
         if not fits(self.values[key]):
-            self.refuse(key, f"must be {expected}, not {repr(self.values[key])[:_SHOWN_CHARACTERS]}")
+            kind = "the text " if isinstance(self.values[key], str) else ""
+            self.refuse(key, f"must be {expected}, not {kind}{repr(self.values[key])[:_SHOWN_CHARACTERS]}")
         return self.values[key]
 
 
@@ -143,4 +145,4 @@ def _is_list(value: Any) -> bool:
 
 
 def _is_text(value: Any) -> bool:
-    return isinstance(value, str) and bool(value.strip()) and value.strip().isprintable()
+    return isinstance(value, str) and bool(value.strip()) and not _CONTROL.search(value.strip())

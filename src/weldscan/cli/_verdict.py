@@ -24,7 +24,8 @@ def _quality_lines(quality: dict[str, Any]) -> list[str]:
 
 
 def _level(imperfection: dict[str, Any]) -> str:
-    level = imperfection["level"] or "not shown"
+    is_judged = imperfection["worst"] is not None
+    level = imperfection["level"] or (f"at best {imperfection['at_best']}" if is_judged else "not checked")
     return f"{level} (borderline)" if imperfection["borderline"] else level
 
 
@@ -33,6 +34,6 @@ def _finding(imperfection: dict[str, Any]) -> str:
     if found is None:
         return ""
     if found["value"] == 0 and not imperfection["stretches"]:
-        return "none found"
+        return "none found" if imperfection["level"] else "none found where measured"
     more = imperfection["stretch_count"] - 1
     return f"{found['where']}: {found['text']}" + (f" (and {more} more)" if more > 0 else "")
