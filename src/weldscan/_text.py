@@ -18,6 +18,8 @@ _MARKS = (
 _SAMPLE_BYTES = 4096  # enough to tell text from binary data
 _WIDE_ZERO_SHARE = 0.3  # in UTF-16 every digit, separator and Latin letter has one zero byte
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")  # how Python keeps a byte that is not UTF-8
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 _PADDING = "\x00\x1a"  # what DOS programs and fixed-size buffers leave at the end
 
 
@@ -87,8 +89,17 @@ def decode(data: bytes) -> str:
 
 
 def _decode_narrow(data: bytes) -> str:
+    text = data.decode("utf-8", "surrogateescape")
+    if text.isascii() or not (strays := len(_STRAY_BYTE.findall(text))):
+        return text
+    if len(_BEYOND_ASCII.findall(text)) >= 2 * strays:  # UTF-8, into which a few legacy letters were pasted
+        return _STRAY_BYTE.sub(lambda stray: _decode_legacy(stray[0].encode("utf-8", "surrogateescape")), text)
+    return _decode_legacy(data)
+
+
+def _decode_legacy(data: bytes) -> str:
     """A legacy file does not name its code page. Windows' Western one is the commonest, and digits are alike in all."""
-    for encoding in ("utf-8", "cp1252", "cp1250"):
+    for encoding in ("cp1252", "cp1250"):
         try:
             return data.decode(encoding)
         except UnicodeDecodeError:

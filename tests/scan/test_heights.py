@@ -83,6 +83,11 @@ def test_pitch_is_in_mm_whatever_the_units_of_the_heights(read):
     assert np.allclose(scan.coordinates * scan.scale, expected(y=Y / 2) * [1, 1, 0.001])
 
 
+def test_empty_rows_at_the_start_keep_their_place(read):
+    scan = read(("," * 19 + "\n") * 20_000 + matrix(""), "a.csv", pitch="0.25,0.5")
+    assert np.array_equal(scan.coordinates, expected(y=Y + 10_000))
+
+
 def test_one_row_is_a_profile(read):
     scan = read(",".join(map(str, HEIGHTS[1])), "a.csv", pitch=0.25)
     assert (scan.kind, scan.across, scan.air, len(scan.coordinates)) == ("profile", (1, 0, 0), (0, 0, 1), 20)

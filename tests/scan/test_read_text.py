@@ -13,6 +13,11 @@ def test_encodings_and_line_ends(tmp_path, encoding, end):
     assert read_text(tmp_path / "a", 1000) == TEXT
 
 
+def test_one_legacy_letter_does_not_spoil_utf8(tmp_path):
+    (tmp_path / "a").write_bytes("Vië;焊缝;".encode() + "Vië".encode("cp1252"))
+    assert read_text(tmp_path / "a", 1000) == "Vië;焊缝;Vië"
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

@@ -64,7 +64,7 @@ def _rows(text: Text, layout: Layout, fields: Fields) -> _Rows:
     is_last = fields.offsets[fields.firsts] > text.stop - len("4294967295")
     is_count = (fields.counts == 1) & (leading == INTEGER) & ~is_last
     is_blank = fields.per_line(fields.kinds == EMPTY) == fields.counts
-    is_title = (numbers < 2) & (leading > BROKEN) & ~fields.is_comment
+    is_title = (leading > BROKEN) & ~fields.is_comment & (numbers < np.where(fields.counts == layout.width, 1, 2))
     is_row = ~(fields.is_comment | is_count | is_blank | is_title)
 
     # Blanks cannot mark an empty cell, so there a short row would shift its numbers into other columns.

@@ -32,7 +32,8 @@ _LINE_END = re.compile(rb"[\r\n]")
 _COMMENT_STARTS = np.frombuffer(b"#/%!`*", np.uint8)
 _MISSING_WORDS = (
     "nan -nan +nan nan(ind) -nan(ind) nan(snan) nan(0x inf -inf +inf infinity -infinity "
-    "1.#inf -1.#inf 1.#ind 1.#qnan -1.#qnan na n/a #n/a null none - --"
+    "1.#inf -1.#inf 1.#ind 1.#qnan -1.#qnan na n/a #n/a null none - -- "
+    "#div/0! #value! #num! #ref! #name?"
 )
 
 

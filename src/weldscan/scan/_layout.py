@@ -15,8 +15,10 @@ MOST_POINT_COLUMNS = 12  # position, normal, colour and a few values; a wider ta
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE_BYTES = 2**18  # far more than any header
+_MOST_TITLES = 100  # lines above the data that are searched for units
 _HEADER_LINES = 4  # before the data, among which the names and the units are looked for
 _LEAST_COUNTED = 8  # rows that must count up one by one to be taken as an index
+_NO_ROWS = "no rows of two or three numbers were found. Export the points as x y z, one on each line."
 _UNIT = "|".join(sorted(UNIT_SPELLINGS, key=len, reverse=True))
 _UNIT_ENDING = re.compile(rf"(?:^|[\s_/\[(])({_UNIT})\s*[\])]?$")
 _UNIT_STATEMENT = re.compile(rf"\b(?:units?|einheit)\b[\W_]+({_UNIT})(?![\w/])")
@@ -58,28 +60,27 @@ def find_separator(text: Text, start: int) -> tuple[str, Fields]:
 def find_layout(text: Text) -> Layout:
     separator, fields = find_separator(text, text.start)
     numbers = fields.per_line(fields.kinds <= MISSING)
-    is_row = (fields.per_line(fields.kinds <= BROKEN) >= 2) & (numbers > 0) & ~fields.is_comment
-    if not (is_row & (numbers >= 2)).any():
-        raise Unreadable("no rows of two or three numbers were found. Export the points as x y z, one on each line.")
-    width = int(np.bincount(fields.counts[is_row]).argmax())
-    rows = np.flatnonzero(is_row & (fields.counts == width))
+    rows = _usual_rows(fields, numbers)
+    width = int(fields.counts[rows[0]])
     cells = fields.firsts[rows, None] + np.arange(width)
     kinds = fields.kinds[cells]
-    is_numeric = (kinds <= MISSING).sum(axis=0) + (kinds == BROKEN).sum(axis=0) > (kinds == WORD).sum(axis=0)
+    is_numeric = ((kinds <= MISSING) | (kinds == BROKEN)).sum(axis=0) > (kinds == WORD).sum(axis=0)
     first = rows[(kinds[:, is_numeric] != WORD).all(axis=1).argmax()]
-    header = [text.line(_line_start(fields, line)).lower() for line in range(max(first - 100, 0), first)]
-    names = _names(header, separator, width)
+    while first and numbers[first - 1] and _is_damaged_row(text, fields, first - 1, separator, width):
+        first -= 1  # to be refused with the other rows, not lost with the header
+    header = [text.line(_line_start(fields, line)).lower() for line in range(max(first - _MOST_TITLES, 0), first)]
     notes: tuple[str, ...] = ()
-    if not names and width > MOST_POINT_COLUMNS and ((kinds == EMPTY).all(axis=0) | is_numeric).sum() >= width - 1:
+    if names := _names(header, separator, width):
+        columns = _named_columns(names, is_numeric)
+    elif width > MOST_POINT_COLUMNS and ((kinds == EMPTY).all(axis=0) | is_numeric).sum() >= width - 1:
         columns = []
     else:
-        columns = _named_columns(names, is_numeric) if names else np.flatnonzero(is_numeric).tolist()
-        if not names:
-            _refuse_split_decimals(text, fields, cells, separator)
-        if not names and _starts_with_index(fields.values[cells[rows >= first]][:, columns]):
-            columns, notes = columns[1:], ("The first column counts the rows, so it was not taken as x.",)
+        _refuse_split_decimals(text, fields, cells, separator)
+        columns = np.flatnonzero(is_numeric).tolist()
         if len(columns) < 2:
-            raise Unreadable("fewer than two columns hold coordinates. Export the points as x y z, one on each line.")
+            raise Unreadable(_NO_ROWS)
+        if _starts_with_index(fields.values[cells[rows >= first]][:, columns]):
+            columns, notes = columns[1:], ("The first column counts the rows, so it was not taken as x.",)
     return Layout(
         separator=separator,
         start=_line_start(fields, first),
@@ -90,6 +91,22 @@ def find_layout(text: Text) -> Layout:
         stated_count=int(header[-1]) if header and re.fullmatch(r"[0-9]{1,18}", header[-1]) else None,
         notes=notes,
     )
+
+
+def _usual_rows(fields: Fields, numbers: np.ndarray) -> np.ndarray:
+    """The lines of data that have the commonest number of fields."""
+    is_unseen = fields.per_line(fields.kinds == EMPTY) > MOST_POINT_COLUMNS  # a height map's row may be all empty
+    is_row = (((fields.per_line(fields.kinds <= BROKEN) >= 2) & (numbers > 0)) | is_unseen) & ~fields.is_comment
+    if not (is_row & ((numbers >= 2) | is_unseen)).any():
+        raise Unreadable(_NO_ROWS)
+    return np.flatnonzero(is_row & (fields.counts == np.bincount(fields.counts[is_row]).argmax()))
+
+
+def _is_damaged_row(text: Text, fields: Fields, line: int, separator: str, width: int) -> bool:
+    """As wide as the data, with digits in every cell: no title is."""
+    if fields.counts[line] != width or fields.is_comment[line]:
+        return False
+    return all(re.search(r"\d", cell) for cell in _cells(text.line(_line_start(fields, line)), separator) if cell)
 
 
 def _line_start(fields: Fields, line: int) -> int:
