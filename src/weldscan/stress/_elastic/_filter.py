@@ -19,6 +19,12 @@ _GAP = 3.0  # filter widths without a point: the filter cannot reach across
 _LEAST_POINTS = 5
 _STRAY = 5.0  # standard deviations of the noise
 
+_CALM_WIDTH = 3.0  # filter widths
+_RIPPLE_GAIN = 0.32  # variance between the two filters' outputs, over noise^2 * spacing / width
+_DETAIL = 4.0  # standard deviations of that
+_DETAIL_REACH = 8  # smoothed points, which lie half a filter width apart
+_FADE = np.hanning(2 * _DETAIL_REACH + 1) / _DETAIL_REACH  # sums to 1
+
 _SPATTER_WIDTH_MM = 2.5  # between its two feet; the passes of a cap are wider
 _FOOT_CURVATURE = 0.7  # 1/mm
 _FOOT_TURN_RAD = math.radians(20)
@@ -45,7 +51,7 @@ def smooth_runs(points: np.ndarray, noise: float, width: float) -> list[np.ndarr
         return []
     points = _without_strays(points, noise)
     breaks = np.flatnonzero(np.abs(np.diff(points)) > _GAP * width + _STRAY * noise) + 1
-    runs = [_smoothed(run, width) for run in np.split(points, breaks) if len(run) >= _LEAST_POINTS]
+    runs = [_smoothed(run, noise, width) for run in np.split(points, breaks) if len(run) >= _LEAST_POINTS]
     return [run for run in runs if len(run) >= 3]
 
 
@@ -55,13 +61,22 @@ def _without_strays(points: np.ndarray, noise: float) -> np.ndarray:
     return points[np.abs(points - middle) <= _STRAY * noise + np.median(np.abs(np.diff(points)))]
 
 
-def _smoothed(points: np.ndarray, width: float) -> np.ndarray:
+def _smoothed(points: np.ndarray, noise: float, width: float) -> np.ndarray:
+    """By a wider filter, except near where the given one shows more than noise."""
     along = _distance_along(points, width)
     order = np.argsort(along, kind="stable")
     along, points = along[order], points[order]
     count = int(2 * (along[-1] - along[0]) / width) - 3
-    smooth = np.empty(max(count, 0), complex)
-    _fit_parabolas(along, points, width, np.linspace(along[0] + width, along[-1] - width, len(smooth)), smooth)
+    if count < 3:
+        return points[:0]
+    wanted = np.linspace(along[0] + width, along[-1] - width, count)
+    sharp, calm = np.empty(count, complex), np.empty(count, complex)
+    _fit_parabolas(along, points, width, wanted, sharp)
+    _fit_parabolas(along, points, _CALM_WIDTH * width, wanted, calm)
+    ripple = noise * math.sqrt(_RIPPLE_GAIN * (along[-1] - along[0]) / len(points) / width)
+    is_detail = np.pad(np.abs(sharp - calm) > _DETAIL * ripple, 2 * _DETAIL_REACH)
+    near_detail = sliding_window_view(is_detail, len(_FADE)).any(axis=1)
+    smooth = calm + (sharp - calm) * np.convolve(near_detail, _FADE, "valid")
     return distinct(smooth[np.isfinite(smooth)])
 
 

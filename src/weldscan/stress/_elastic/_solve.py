@@ -1,5 +1,6 @@
 """Divide a body's boundary into elements, and solve it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,8 +11,8 @@ from weldscan.stress._elastic._curves import Unsolvable, arc_length, curvature, 
 
 MAX_ELEMENTS = 1000  # 128 MB and a few seconds; a usual section has 100 to 200
 
-_CONCAVE_TURN_RAD = np.radians(10)  # per element; this is where stress peaks
-_CONVEX_TURN_RAD = np.radians(25)
+_CONCAVE_TURN_RAD = math.radians(10)  # per element; this is where stress peaks
+_CONVEX_TURN_RAD = math.radians(25)
 _TOE_ELEMENTS = 8  # at least, along a toe, however little it turns
 _UNREAD_COARSENING = 3  # a side whose stress nobody reads only has to be as stiff as it should
 _GROWTH = 0.45  # of an element's length per distance from a shorter one
@@ -85,7 +86,7 @@ def _divide(sides: Sequence[Side], thickness: float, fineness: float) -> list[np
 
 def _own_sizes(side: Side, thickness: float) -> np.ndarray:
     bend = curvature(side.curve)
-    turn: np.ndarray = np.where(bend > 0, _CONCAVE_TURN_RAD, _CONVEX_TURN_RAD)
+    turn = np.where(bend > 0, _CONCAVE_TURN_RAD, _CONVEX_TURN_RAD)
     for first, last in side.toes:
         stretch = slice(side.lead + first, side.lead + last + 1)
         toe_turn = np.maximum(turning(side.curve[stretch]), 0).sum()
