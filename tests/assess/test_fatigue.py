@@ -209,6 +209,11 @@ def test_doubts_are_stated(weld, headline, warning):
     assert warning in " ".join(fatigue["warnings"])
 
 
+def test_the_plot_breaks_where_a_toe_has_no_life():
+    (plot,) = MadeWeld(length=5).set(2, 2, side="left", misalignment_mm=np.nan).fatigue(stress_range=100)["along"]
+    assert [life is None for life in plot["log10_notch_life"]] == [False, False, True, False, False]
+
+
 def test_a_detail_must_suit_the_joint():
     with pytest.raises(OptionError, match="attachment, load-carrying"):
         MadeWeld("fillet").fatigue(stress_range=100, detail="both-sides")

@@ -62,6 +62,11 @@ def test_what_was_not_measured_does_not_pass(weld, cause):
     assert "NOT confirmed" in quality["requirement"]
 
 
+def test_one_hidden_toe_is_one_cause():
+    weld = MadeWeld().set(7, 7, height_mm=np.nan).set(7, 7, side="left", status="obstructed")
+    assert [entry["text"] for entry in weld.quality()["unmeasured"]] == ["Not checked at 7 mm: an obstructed toe."]
+
+
 def test_a_failure_stands_whatever_else_is_unmeasured():
     assert MadeWeld().hide(70, 72).set(5, 6, flank_angle_deg=95).quality()["level"] == "fail"
 

@@ -124,7 +124,8 @@ def _along(weld: Weld, columns: Table) -> list[dict[str, Any]]:
         plot: dict[str, Any] = {"seam": number, "length_mm": plain(seam["length_mm"]), "pitch_mm": plain(pitch)}
         for method, name in (("nominal", "life_cycles"), ("notch", "notch_life_cycles")):
             least = np.full(cell.max() + 1, np.nan)
-            np.fmin.at(least, cell, columns[name][rows])
+            # One toe alone says nothing of its section: the other may be far worse.
+            np.fmin.at(least, cell, np.minimum(columns[name], weld.other(columns[name]))[rows])
             plot[f"log10_{method}_life"] = [plain(value) for value in np.log10(np.maximum(least, 1)).round(3)]
         plots.append(plot)
     return plots
@@ -164,9 +165,11 @@ def _warnings(weld: Weld, options: AssessOptions, fatigue: dict[str, Any], colum
     lap = (toes["joint"] == "lap") & np.isnan(columns["fatigue_category_mpa"])
     thin = toes["thickness_mm"] < NOTCH_LEAST_THICKNESS
     carrying = (toes["joint"] != "butt") & (options.detail == "load-carrying")
-    unexplained = ~no_thickness & ((no_nominal & ~lap) | (no_notch & ~thin & ~carrying))
+    one_plate = np.isnan(columns["km"]) & (weld.partner < 0) & ~no_thickness
+    unexplained = ~no_thickness & ~one_plate & ((no_nominal & ~lap) | (no_notch & ~thin & ~carrying))
     reasons = {
         "A life is missing{}: the plate thickness is unknown (give --thickness).": no_thickness,
+        "No life is given{}: km needs both plates in view.": one_plate,
         "No category is given{}: it is a lap joint (state one with --detail).": lap,
         f"No notch stress is given{{}}: the method starts at a thickness of {NOTCH_LEAST_THICKNESS:g} mm.": thin,
         "No notch stress is given{}: the solver does not model fillets that carry load.": carrying,
@@ -206,7 +209,9 @@ def _headline(fatigue: dict[str, Any]) -> str:
         facts += ["borderline"] * nominal["borderline"] + [f"km {nominal['km']:.2f}"] * (nominal["km"] > 1)
         parts.append(f"{outcome(nominal)} by EN 1993-1-9 ({', '.join(facts)})")
     if notch := fatigue["notch"]:
-        parts.append(f"{outcome(notch)} by notch stress ({notch['notch_stress_mpa']:.0f} MPa {notch['where']})")
+        parts.append(
+            f"{outcome(notch)} by notch stress at the toes ({notch['notch_stress_mpa']:.0f} MPa {notch['where']})"
+        )
     cycles, largest = fatigue["spectrum_cycles"], fatigue["stress_range_mpa"]
     load = f"at {largest:g} MPa" if cycles is None else f"under {cycles:,.0f} cycles of up to {largest:g} MPa"
     if any(found and not found["complete"] for found in (nominal, notch)):

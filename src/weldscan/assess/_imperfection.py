@@ -8,6 +8,7 @@ from weldscan.assess._grade import NOT_APPLICABLE, Grades, Inputs, level_index, 
 from weldscan.assess._standard import NO_LEVEL, Standard
 from weldscan.assess._weld import HIDDEN, Weld, plain
 
+_MOST_DECIMALS = 4
 MAX_STRETCHES = 100  # listed for one imperfection, worst first; toes.csv has the level of every toe
 
 
@@ -95,8 +96,12 @@ def _finding(weld: Weld, standard: Standard, grades: Grades, levels: np.ndarray,
 
 
 def _explanation(found: dict[str, Any], standard: Standard) -> str:
+    gap = abs((found["value"] or 0) - (found["limit"] or 0))
+
     def amount(value: float) -> str:
         decimals = 1 if found["unit"] == "°" else 2
+        while found["fails"] and decimals < _MOST_DECIMALS and 0 < gap < 10.0**-decimals:
+            decimals += 1  # a value must not look equal to the limit that it breaks
         return f"{value:z.{decimals}f}{found['unit'] if found['unit'] in ('', '°') else ' ' + found['unit']}"
 
     value = "not finite" if found["value"] is None else amount(found["value"])
@@ -117,7 +122,10 @@ def unknown_causes(inputs: Inputs, standard: Standard, grades: Grades) -> dict[s
     toes = inputs.weld.toes
     names = {name for rule in grades.rules for name in rule.names}
     needs_thickness = any(name in ("t", "thickness_mm") or name.startswith("kt") for name in names)
-    causes = {words: toes["status"] == status for status, words in HIDDEN.items()} | {
+    # What needs both toes is lost with either of them.
+    other = np.where(inputs.weld.partner >= 0, inputs.weld.partner, np.arange(len(grades.value)))
+    status = np.where(inputs.weld.hidden | ~np.isnan(grades.value), toes["status"], toes["status"][other])
+    causes = {words: status == name for name, words in HIDDEN.items()} | {
         "the plate thickness is unknown (give --thickness)": np.isnan(toes["thickness_mm"]) & needs_thickness,
         f"the standard starts at a thickness of {standard.least_thickness:g} mm": np.isnan(inputs.values["t"])
         & needs_thickness,

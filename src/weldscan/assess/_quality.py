@@ -9,7 +9,7 @@ from weldscan.assess._grade import NOT_APPLICABLE, Grades, Inputs, grade, level_
 from weldscan.assess._imperfection import MAX_STRETCHES, describe_imperfection, level_name, unknown_causes, verdict
 from weldscan.assess._options import BOTH_SIDES_DETAILS, AssessOptions
 from weldscan.assess._standard import NO_LEVEL, Standard, load_standard
-from weldscan.assess._weld import Weld, listed, plain
+from weldscan.assess._weld import HIDDEN, Weld, listed, plain
 
 _WIDE_ROOT = 0.6  # of the face's width; a root bead is much narrower than that, except in thin sheet
 
@@ -59,7 +59,7 @@ def _unmeasured(inputs: Inputs, standard: Standard, graded: list[Grades]) -> lis
     for cause, affected in by_cause.items():
         marked = np.any(list(affected.values()), axis=0)
         spans, where = inputs.weld.spans(marked), inputs.weld.where_unless_all(marked)
-        what = "" if len(affected) == len(graded) > 1 else " for " + listed(list(affected))
+        what = "" if cause in HIDDEN.values() else " for " + listed(list(affected))
         text = f"Not checked{what}{where}: {cause}."
         found.append(
             {"cause": cause, "imperfections": list(affected), "stretches": spans[:MAX_STRETCHES], "text": text}
