@@ -11,7 +11,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from weldscan._errors import ReadError
-from weldscan._text import cannot_open, file_size, read_text
+from weldscan._text import cannot_open, file_size, read_text, wide_encoding
 
 MAX_BYTES = 256 * 2**20  # about a million rows of toes.csv
 MAX_CELLS = 40_000_000  # the same, for a workbook, whose size on disk says little
@@ -58,6 +58,8 @@ class Sheet:
     units: dict[str, str]
     """Lower case, from a row of units or the end of the name; "" if neither states one."""
     separator: str = ","
+    notes: tuple[str, ...] = ()
+    """Warnings for the user."""
 
     def find(self, *names: str) -> str | None:
         """The first of these columns that the table has, in whatever spelling."""
@@ -128,9 +130,21 @@ def read_sheet(path: str | os.PathLike[str], expect: Iterable[str], *, only: Ite
         raise ReadError(f"{path}: an old or password-protected Excel file. Save it as plain xlsx or as CSV.")
     rows, separator = (iter(_workbook_rows(path, wanted)), "") if start == b"PK\x03\x04" else _text_rows(path, wanted)
     try:
-        return _tabulate(str(path), rows, wanted, separator, None if only is None else set(map(name_key, only)))
+        sheet = _tabulate(str(path), rows, wanted, separator, None if only is None else set(map(name_key, only)))
     except csv.Error as error:
         raise ReadError(f"{path}: not a table ({error}). Look for a quotation mark that is never closed.") from None
+    return replace(sheet, notes=_encoding_notes(path)) if separator else sheet
+
+
+def _encoding_notes(path: Path) -> tuple[str, ...]:
+    data = path.read_bytes()
+    try:
+        if not wide_encoding(data):
+            data.decode()
+    except UnicodeDecodeError as error:
+        row = data.count(b"\n", 0, error.start) + 1
+        return (f"{path.name} is not UTF-8 (row {row}). If letters look wrong, save it as CSV UTF-8 or xlsx.",)
+    return ()
 
 
 def _text_rows(path: Path, wanted: set[str]) -> tuple[Iterator[Row], str]:
@@ -251,7 +265,9 @@ def _clean(cell: str) -> str:
 
 def _is_unit_row(cells: list[str]) -> bool:
     filled = [unicodedata.normalize("NFKC", cell.strip()) for cell in cells if cell.strip()]
-    return all(map(_UNIT_CELL.fullmatch, filled))
+    units = [cell for cell in filled if _UNIT_CELL.fullmatch(cell)]
+    # Units that we do not know may stand among those we do, but a number or a file's name shows a row of data.
+    return len(units) > len(filled) / 2 and all(cell in units or not re.search(r"^\W*\d|\.", cell) for cell in filled)
 
 
 def _is_total(cells: list[str]) -> bool:

@@ -51,6 +51,17 @@ def test_a_workbook_gives_the_sheet_with_the_columns(tmp_path):
     assert content(tmp_path / "t.xlsx") == (["7", "b"], [10.125, 8.5], ["CO2", ""])
 
 
+def test_a_guessed_code_page_gets_a_note(tmp_path):
+    (tmp_path / "t.csv").write_bytes("a\nb\nаргон\n".encode("cp1251"))
+    assert "not UTF-8 (row 3)" in read_sheet(tmp_path / "t.csv", ["a"]).notes[0]
+    assert not sheet_of(tmp_path, "a\nаргон\n").notes
+
+
+def test_a_row_of_units_is_told_from_a_row_of_data(tmp_path):
+    assert sheet_of(tmp_path, "a,b,c,d\n,in,mm,kg\nx,1,2,3\n").units == {"a": "", "b": "in", "c": "mm", "d": "kg"}
+    assert sheet_of(tmp_path, "a,b,c\nx.stl,mm,-\n").rows == [2]
+
+
 def test_a_single_column_keeps_its_commas(tmp_path):
     assert sheet_of(tmp_path, "a\nx, y.stl\nz.stl\n").columns == {"a": ["x, y.stl", "z.stl"]}
 

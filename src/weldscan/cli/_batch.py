@@ -16,6 +16,7 @@ from weldscan.study._batch import Progress
 from weldscan.study._wording import listing
 
 _SCANS_SHOWN = 10
+_NOTES_SHOWN = 20
 _FAILURES_SHOWN = 50
 
 
@@ -76,7 +77,9 @@ def _lines(result: BatchResult, has_index: bool) -> Iterator[str]:
     if below := [record for record in summary["scans"] if record["meets_requirement"] is False]:
         yield f"The required level is not met by {len(below)} of {counts['scans']}:"
         yield from (f"  {record['scan']}: {record['quality']}" for record in below[:_FAILURES_SHOWN])
-    yield from (f"Note: {note}" for note in summary["notes"])
+    yield from (f"Note: {note}" for note in summary["notes"][:_NOTES_SHOWN])
+    if more := summary["notes"][_NOTES_SHOWN:]:
+        yield f"Note: summary.json has {len(more)} more notes."
     for reason in dict.fromkeys(file["reason"] for file in summary["skipped"]):
         paths = [file["path"] for file in summary["skipped"] if file["reason"] == reason]
         yield f"Skipped ({reason}): {listing(paths, 'files')}"

@@ -33,6 +33,7 @@ from weldscan.study._job import (
 )
 from weldscan.study._manifest import read_manifest
 from weldscan.study._pool import Pool
+from weldscan.study._wording import pooled_notes, ranking_notes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -234,7 +235,7 @@ def _summarise(found: Collection, reused: int, skipped: dict[str, str], notes: l
         "carried": list(found.carried.values()),
         "scans": ranking,
         "skipped": [{"path": path, "reason": reason} for path, reason in skipped.items()],
-        "notes": [*found.caveats(ranking), *notes, *renamed],
+        "notes": [*notes, *renamed, *ranking_notes(ranking), *pooled_notes(ranking)],
     }
 
 

@@ -4,12 +4,14 @@ A Dask thread hands its scan to one of our worker processes, as a local batch do
 are the same, and a scan that crashes takes no Dask worker with it.
 """
 
+import asyncio
 import contextlib
 import tempfile
 import threading
 import time
 import warnings
 from collections.abc import Iterator
+from concurrent import futures
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -38,7 +40,7 @@ class Cluster:
         except ImportError:
             raise OptionError("--scheduler needs Dask: pip install 'weldscan[cluster]'") from None
         try:
-            self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self._client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
             self._cores = sum(self._client.nthreads().values())
         except (OSError, ValueError, RuntimeError) as error:
             raise OptionError(
@@ -83,14 +85,13 @@ class Cluster:
         place = str(Path(task.scan).absolute())
         request = _Request(asdict(task), place, files, content, self._threads, __version__)
         future = self._client.submit(_measure_there, request, pure=False)
-        while True:
-            try:
-                return future.result(timeout=_POLL_SECONDS)
-            except TimeoutError:
-                if future.status == "error":
-                    raise
-                self._watch()
-                self._check(task)
+        # Not future.result(timeout): its timeout cancels a transfer that other threads' results share.
+        gathering = self._client.gather(future, asynchronous=True)
+        answer = asyncio.run_coroutine_threadsafe(gathering, self._client.loop.asyncio_loop)
+        while not futures.wait([answer], _POLL_SECONDS).done:
+            self._watch()
+            self._check(task)
+        return answer.result()
 
     def _watch(self) -> None:
         """Dask itself would wait for ever."""

@@ -15,9 +15,8 @@ from weldscan._errors import WeldscanError
 from weldscan._files import write_whole
 from weldscan._sheet import name_key
 from weldscan._table import Table, csv_bytes, guard_text
-from weldscan.study._digest import BAND_COLUMNS, HIDDEN, SCAN_COLUMNS
+from weldscan.study._digest import BAND_COLUMNS, SCAN_COLUMNS
 from weldscan.study._job import Digest, Job, Outcome
-from weldscan.study._wording import listing
 
 RANKING_COLUMNS = ("rank", "scan", "result", *SCAN_COLUMNS, "cause", "path", "folder")
 _COUNTS = ("rank", "seam", "toes", *STATUSES)
@@ -47,34 +46,6 @@ class Collection:
             {"rank": rank if math.isfinite(_severity(record)[1]) else None} | record
             for rank, record in enumerate(records, 1)
         ]
-
-    def caveats(self, ranking: list[Record]) -> list[str]:
-        """What the ranking cannot show."""
-        measured = [record for record in ranking if record["result"] == "measured"]
-        groups = {
-            "Toes too sharp for the scan to resolve, so Kt is a lower bound and the radius an upper bound": [
-                record["scan"] for record in measured if record["unresolved"]
-            ],
-            "Toes hidden by holes or spatter, so the worst toe may be among them": [
-                record["scan"] for record in measured if any(record[status] for status in HIDDEN)
-            ],
-            "Stretches where no weld was found": [record["scan"] for record in measured if record["no_weld"]],
-            "A band that the weld does not reach": [
-                job.label for job, digest in self._measured if not all(band["toes"] for band in digest["bands"])
-            ],
-            "The worst toe lies outside the range of the Kt formula": [
-                record["scan"] for record in measured if record["kt_in_range"] == "false"
-            ],
-            "No Kt, which needs the plate thickness, so ranked last and by radius": [
-                record["scan"] for record in measured if record["rank"] and record["kt"] is None
-            ],
-            "No toe to rank by": [record["scan"] for record in measured if not record["rank"]],
-        }
-        notes = [f"{finding}: {listing(scans, 'scans')}." for finding, scans in groups.items() if scans]
-        kinds = {record["kt_kind"] for record in measured if record["kt"] is not None}
-        if len(kinds) > 1:
-            notes.append(f"The ranking mixes kinds of Kt that are not directly comparable: {'; '.join(sorted(kinds))}.")
-        return notes
 
     def scans_table(self, ranking: list[Record]) -> Table:
         return self._table([record | record["carried"] for record in ranking], RANKING_COLUMNS)

@@ -45,18 +45,13 @@ def digest_of(result: Result) -> Digest:
         "fatigue": summary.get("fatigue", {}).get("headline"),
         "notes": list(summary["notes"]),
     }
-    return {"columns": list(toes), "scan": scan, "bands": [_band_row(toes, band) for band in _bands(result)]}
+    bands = sorted(set(toes["band"].tolist()), key=lambda band: float(band.partition(":")[0] or 0))
+    return {"columns": list(toes), "scan": scan, "bands": [_band_row(toes, band) for band in bands]}
 
 
 def _kind_of_kt(summary: dict[str, Any], joint: str) -> str:
     settings = summary["settings"]
     return f"{settings['kt'] or (DEFAULT_FORMULA if joint == 'butt' else ELASTIC)}, {settings['load']}"
-
-
-def _bands(result: Result) -> list[str]:
-    """Includes those that the weld does not reach, so that their absence shows."""
-    asked = [f"{low:g}:{high:g}" for low, high in result.summary["settings"]["bands"] or ()]
-    return list(dict.fromkeys(asked + result.toes["band"].tolist()))
 
 
 def _band_row(all_toes: Table, band: str) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from weldscan._settings import Settings
 from weldscan._text import cannot_open, file_size
 from weldscan._version import __version__
 
-MAX_SCANS = 200_000  # a record of each stays in memory, about 5 kB
+MAX_SCANS = 100_000  # a small record of each stays in memory
 MAX_SCAN_BYTES = 64 * 10**9  # above what any reader takes, so that its own message is the one seen
 
 STAMP_FILE = "done.json"

@@ -31,7 +31,7 @@ def read_manifest(path: Path, options: dict[str, Any]) -> tuple[list[Entry], lis
     scan_column = sheet.require(*_SCAN_NAMES)
     settings = _setting_columns(sheet)
     carried = {name: _carried_cells(sheet, name) for name in sheet.columns if name not in (scan_column, *settings)}
-    notes = [note for name in carried if (note := _near_miss(name))]
+    notes = [*sheet.notes, *filter(None, map(_near_miss, carried))]
     entries, parsed = [], dict[str, Settings]()
     for index, cell in enumerate(sheet.columns[scan_column]):
         if not cell:

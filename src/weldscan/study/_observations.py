@@ -48,7 +48,7 @@ def is_radius(response: str) -> bool:
 
 
 def gather(source: Source, response: str, factor_names: Sequence[str], statistic: str | None) -> Observations:
-    sheet, notes = source.sheet, list[str]()
+    sheet, notes = source.sheet, list(source.sheet.notes)
     chosen = statistic or ("min" if is_radius(response) else "max")
     column = sheet.find(response, f"{response}_{chosen}") or sheet.require(response)
     names = _factor_columns(source, factor_names, column)
@@ -89,8 +89,10 @@ def gather(source: Source, response: str, factor_names: Sequence[str], statistic
 def _unusable(sheet: Sheet, column: str, count: int) -> str:
     if count:
         return f"{sheet.source}: more than {MAX_OBSERVATIONS:,} observations. Analyse a part, or one value per scan."
-    remedy = "Kt needs the plate thickness: see --thickness." if column.startswith("kt") else "Check those columns."
-    return f"{sheet.source}: no row has both a value of {column} and a level of every factor. {remedy}"
+    hint = " A batch gives Kt only if it knows the thickness." if column.startswith("kt") else ""
+    return (
+        f"{sheet.source}: no row has both a value of {column} and a level of every factor. Check those columns.{hint}"
+    )
 
 
 def _factor_columns(source: Source, names: Sequence[str], response: str) -> list[str]:
