@@ -43,7 +43,7 @@ def measure_bead(curve: np.ndarray, toes: np.ndarray, sides: np.ndarray, is_butt
         rise, sag, peak = max(rise, height), max(sag, -height), index if height > rise else peak
         sunk = max(sunk, -max(height, max(_over_plate(left, x, z), _over_plate(right, x, z))))
     least = max(_SHALLOWEST_MM, 3 * roughness)
-    if rise < least < sag:
+    if is_butt and rise < least < sag:
         bead.height = -sag
     elif not _is_beside_a_hole(cap, peak, max(_BLIND_MM, 4 * max(left.spacing, right.spacing))):
         bead.height = rise

@@ -1,4 +1,4 @@
-"""Least-squares fit of the arc model, with no more arcs than the data support."""
+"""Least-squares fit of the arc model."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import routine
-from weldscan._numeric import clamp, factor, solve
+from weldscan._numeric import factor, solve
 from weldscan.geometry._spline import (
     KNOT,
     MOST_KNOTS,
@@ -15,20 +15,19 @@ from weldscan.geometry._spline import (
     copy_knots,
     fill_slopes,
     length_unknown,
+    foot,
     project,
     rebuild,
-    split,
 )
 
-U, V, WEIGHT, MISS = 0, 1, 2, 3  # columns of the samples
-_WORTH_AN_ARC = 16.0  # fall in chi² that two more unknowns, placed by a search, reach by chance once in some hundred
+U, V, WEIGHT, MISS, PLACE = range(5)  # columns of the samples; a fit fills in the last two
 _LONGEST_TURN = 0.35  # rad that one step may change an angle by
-_MOST_CORRELATION = 0.85
+_USUAL_TURN = 0.5  # rad; keeps an arc that few points touch from curling, and is too weak to bend any other
 
 
 class Problem(NamedTuple):
     samples: np.ndarray
-    """(n, 4) in order along the surface. A sample's weight is the number of points averaged in it."""
+    """(n, 5) in order along the surface. A sample's weight is the number of points averaged in it."""
     noise: float
     """Of one point."""
     waviness: float
@@ -85,38 +84,6 @@ def fit(knots: np.ndarray, count: int, problem: Problem, work: Workspace, rounds
 
 
 @routine
-def fit_enough_arcs(knots: np.ndarray, count: int, problem: Problem, work: Workspace) -> tuple[int, float]:
-    """Fit, and split arcs while that explains more than noise and roughness could.
-
-    Returns the number of knots, and the variance of one point with the misfit that remains.
-    """
-    trial, best = np.empty(MOST_KNOTS, KNOT), np.empty(MOST_KNOTS, KNOT)
-    brief, full = np.int64(5), np.int64(25)
-    squares = fit(knots, count, problem, work, full)
-    while count < MOST_KNOTS and len(problem.samples) > 3 * count + 2:
-        chance = max(problem.noise**2, problem.waviness)
-        if squares - (len(problem.samples) - 2 * count) * problem.noise**2 < _WORTH_AN_ARC * chance:
-            break
-        least = math.inf
-        for arc in range(count - 1):
-            if knots[arc + 1].s - knots[arc].s > 4 * problem.shortest:
-                split(knots, count, arc, trial)
-                found = fit(trial, count + 1, problem, work, brief)
-                if found < least:
-                    least = found
-                    copy_knots(trial, count + 1, best)
-        if least < math.inf:
-            least = fit(best, count + 1, problem, work, full)
-            chance = max(chance, least / (len(problem.samples) - 2 * count))
-        if not squares - least > _WORTH_AN_ARC * chance:
-            squares = fit(knots, count, problem, work, np.int64(0))
-            break
-        count, squares = count + 1, least
-        copy_knots(best, count, knots)
-    return count, _variance(problem, count, squares)
-
-
-@routine
 def spread_of(work: Workspace, count: int, knot: int, by_angle: float, by_length: float, by_start: float) -> float:
     """Standard deviation, for unit noise, of a function of the arc that ends at a knot.
 
@@ -136,19 +103,6 @@ def spread_of(work: Workspace, count: int, knot: int, by_angle: float, by_length
 
 
 @routine
-def _variance(problem: Problem, count: int, squares: float) -> float:
-    """Misfit comes in waves, not point by point, so it averages out less than noise does."""
-    samples, freedom = problem.samples, max(len(problem.samples) - 2 * count + 2, 1)
-    lagged = 0.0
-    for index in range(1, len(samples)):
-        weight = math.sqrt(samples[index, WEIGHT] * samples[index - 1, WEIGHT])
-        lagged += weight * samples[index, MISS] * samples[index - 1, MISS]
-    correlation = clamp(lagged / (squares + 1e-30), 0.0, _MOST_CORRELATION)
-    misfit = squares / freedom * (1 + correlation) / (1 - correlation)
-    return max(problem.noise**2, max(misfit, problem.waviness))
-
-
-@routine
 def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace) -> float:
     samples, normal, gradient, slopes = problem.samples, work.normal, work.gradient, work.slopes
     for row in range(2 * count - 2):
@@ -158,10 +112,19 @@ def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace)
     tilt = knots[1].angle
     normal[1, 1], gradient[1] = problem.plate_weight, -problem.plate_weight * tilt
     squares = problem.plate_weight * tilt**2
+    stiffness = (problem.noise / _USUAL_TURN) ** 2
+    for knot in range(3, count):
+        before, after, turn = angle_unknown(knot - 1), angle_unknown(knot), knots[knot].angle - knots[knot - 1].angle
+        normal[before, before] += stiffness
+        normal[after, after] += stiffness
+        normal[after, before] -= stiffness
+        gradient[before] += stiffness * turn
+        gradient[after] -= stiffness * turn
+        squares += stiffness * turn**2
     for index in range(len(samples)):
         arc, miss, run, cosine = project(knots, count, samples[index, U], samples[index, V])
         weight, samples[index, MISS] = samples[index, WEIGHT], miss
-        squares += weight * miss**2
+        squares, samples[index, PLACE] = squares + weight * miss**2, foot(knots[arc], run, cosine)[0]
         for row in range(fill_slopes(knots, count, arc, run, cosine, slopes)):
             slope = weight * slopes[row]
             gradient[row] += slope * miss

@@ -12,6 +12,7 @@ from weldscan._jit import routine
 from weldscan._numeric import clamp, norm
 from weldscan.geometry._fit import U, V
 from weldscan.geometry._plate import Roughness
+from weldscan.geometry._reading import MAIN_SHARE
 from weldscan.geometry._spline import rebuild
 
 S = 2  # the curve's third column: arc length
@@ -21,6 +22,8 @@ _WIDEST_SPATTER_MM = 2.2
 _WIDEST_UNDERCUT_MM = 5.0
 _SHALLOWEST_GROOVE_MM = 0.02
 _ANGLE_NOISE = 0.025  # rad; slopes are taken over a stretch long enough to be this steady
+_RIPPLE_SPAN_MM = 0.6
+_LOWER_FLANK_MM = 2.0
 _FALL = math.radians(5)  # the flank has passed its steepest when it has flattened by this
 
 
@@ -118,18 +121,22 @@ def has_a_blob(half: np.ndarray, crossing: int, rough: Roughness) -> bool:
 
 
 @routine
-def guess_toe(half: np.ndarray, departure: Departure, rough: Roughness, spacing: float, knots: np.ndarray) -> int:
-    """Set up a plate, a lip if there is an undercut, a toe arc and a flank. Returns the number of knots."""
+def guess_toe(
+    half: np.ndarray, departure: Departure, rough: Roughness, spacing: float, knots: np.ndarray
+) -> tuple[int, float]:
+    """Set up a plate, a lip if there is an undercut, a toe arc and a flank.
+
+    Returns the number of knots, and the steepest angle of the lower flank.
+    """
     span = clamp(rough.rms / _ANGLE_NOISE, 3 * spacing, 2.0)
-    rising = departure.bottom
+    rising, overall = departure.bottom, _steepest_nearby(half, departure, max(span, _RIPPLE_SPAN_MM))
     steepest, angle = rising, 0.0
     for index in range(rising, len(half)):
         here = _angle_at(half, index, span)
+        has_passed = here < angle - _FALL or half[index, S] - half[steepest, S] > 3 * span + 1
         if here > angle:
             steepest, angle = index, here
-        elif index >= departure.crossing and (
-            here < angle - _FALL or half[index, S] - half[steepest, S] > 3 * span + 1
-        ):
+        elif has_passed and index >= departure.crossing and angle > MAIN_SHARE * overall:
             break
     # On a straight flank the steepest point is anywhere; the arc ends where the slope first gets near it.
     top = rising
@@ -158,7 +165,23 @@ def guess_toe(half: np.ndarray, departure: Departure, rough: Roughness, spacing:
     knots[count - 1].s, knots[count - 1].angle = end + 1, angle - 0.1
     knots[0].s, knots[0].u, knots[0].v = start - 1, start_u - 1, 0.0
     rebuild(knots, count)
-    return count
+    return count, overall
+
+
+@routine
+def _steepest_nearby(half: np.ndarray, departure: Departure, span: float) -> float:
+    """The steepest the flank gets near the toe, over a stretch longer than a ripple."""
+    highest = steepest = 0.0
+    for index in range(departure.crossing, len(half)):
+        highest = max(highest, half[index, V])
+    reach = half[departure.bottom, S]
+    for index in range(departure.bottom, len(half)):
+        is_far = half[index, S] - half[departure.crossing, S] > _LOWER_FLANK_MM or half[index, V] > 0.6 * highest
+        if is_far and index > departure.crossing:
+            break
+        if half[index, S] >= reach:
+            steepest, reach = max(steepest, _angle_at(half, index, span)), half[index, S] + span / 5
+    return steepest
 
 
 @routine

@@ -126,7 +126,7 @@ def _roughness(plate: np.ndarray, rms: float, limit: float, scratch: np.ndarray)
         scratch[index - 1] = abs(plate[index, V] - (plate[index - 1, V] + plate[index + 1, V]) / 2)
     noise = max(MAD_TO_SIGMA * median_of(scratch, len(plate) - 2) / math.sqrt(1.5), QUIETEST_MM)
     # Second differences of short means leave out the plate's slow warp.
-    older = old = total = squares = triples = 0.0
+    older = old = total = white = 0.0
     members = means = 0
     edge = plate[0, U] + RIPPLE_MM
     for index in range(len(plate)):
@@ -135,7 +135,8 @@ def _roughness(plate: np.ndarray, rms: float, limit: float, scratch: np.ndarray)
         if plate[index, U] > edge and members:
             mean, means = total / members, means + 1
             if means >= 3:
-                squares, triples = squares + (old - (older + mean) / 2) ** 2 / 1.5 - noise**2 / members, triples + 1
+                scratch[means - 3], white = abs(old - (older + mean) / 2), white + noise**2 / members
             older, old, total, members, edge = old, mean, 0.0, 0, plate[index, U] + RIPPLE_MM
         total, members = total + plate[index, V], members + 1
-    return Roughness(rms, min(noise, rms), math.sqrt(max(squares, 0.0) / max(triples, 1.0)))
+    wavy = (MAD_TO_SIGMA * median_of(scratch, means - 2)) ** 2 / 1.5 - white / (means - 2) if means > 2 else 0.0
+    return Roughness(rms, min(noise, rms), math.sqrt(max(wavy, 0.0)))

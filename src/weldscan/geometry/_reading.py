@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import routine
-from weldscan.geometry._fit import Workspace, spread_of
+from weldscan._numeric import clamp
+from weldscan.geometry._fit import MISS, PLACE, WEIGHT, Problem, Workspace, spread_of
+from weldscan.geometry._plate import RIPPLE_MM
 
 FEWEST_SPACINGS = 2.0  # an arc shorter than this is not resolved, whatever the fit says
 MOST_UNCERTAIN = 0.3  # nor is a radius with a greater relative uncertainty
@@ -14,7 +16,9 @@ _MODEL_ERROR = 0.004  # relative; what is left of the radius's error on exact da
 _ANGLE_MODEL_ERROR = math.radians(0.15)
 _STILL_PLATE = math.radians(6)
 _STILL_CONCAVE = math.radians(3)  # an arc that turns by less ends the toe
-_MAIN_SHARE = 0.6  # of the steepest angle; a turn to convex before that is a ripple in the toe
+_MOST_CORRELATION = 0.85
+_NEARLY_STRAIGHT = 0.25  # of the sharpest curvature; ends the toe of a weld that never turns convex
+MAIN_SHARE = 0.6  # of the steepest angle; a turn to convex before that is a ripple in the toe
 _SHALLOW_UNDERCUT_MM = 0.05  # a shallower groove does not move the toe point
 # A corner and an arc of length l that turn by a differ, after refitting, by a² l³ / this in squared height.
 _CORNER_CONTRAST = 800.0
@@ -29,10 +33,10 @@ class Radius(NamedTuple):
 
 
 @routine
-def groove_depth(knots: np.ndarray, count: int) -> float:
-    """How far the model dips under the plate line, at the bottom of a concave arc."""
+def groove_depth(knots: np.ndarray, first: int, last: int) -> float:
+    """How far the model dips under the plate line between two knots, at the bottom of a concave arc."""
     depth = 0.0
-    for index in range(1, count - 1):
+    for index in range(first, last):
         knot = knots[index]
         if knot.angle < 0 <= knots[index + 1].angle:
             depth = max(depth, (1 - knot.cos) / knot.curvature - knot.v)
@@ -40,44 +44,57 @@ def groove_depth(knots: np.ndarray, count: int) -> float:
 
 
 @routine
-def find_toe_knots(knots: np.ndarray, count: int, work: Workspace, sigma: float, rms: float) -> tuple[int, int]:
-    """The knots at the toe point and at the inflection."""
-    steepest = 0.0
-    for index in range(2, max(count - 1, 3)):
-        steepest = max(steepest, knots[index].angle)
-    is_undercut = groove_depth(knots, count) > max(_SHALLOW_UNDERCUT_MM, 3 * rms)
-    over = max(0.02, 3 * rms)
-    under, level = (rms, _STILL_PLATE) if is_undercut else (_SHALLOW_UNDERCUT_MM + over, math.inf)
-    toe = 1
-    while toe < count - 2:
-        after = knots[toe + 1]
-        if not (-under < after.v < over and -level < after.angle < min(_STILL_PLATE, 0.3 * steepest)):
-            break
-        toe += 1
-    for index in range(toe + 1, count - 1):
-        if knots[index - 1].curvature > 0 and knots[index].angle >= _MAIN_SHARE * steepest:
-            turn = knots[index + 1].angle - knots[index].angle
-            if turn < _STILL_CONCAVE or turn < 2.5 * sigma * spread_of(work, count, index + 1, 1.0, 0.0, -1.0):
-                return toe, index
-    return toe, count - 1
+def find_toe_point(knots: np.ndarray, count: int, crossing: float, steepest: float, rms: float) -> int:
+    """The knot at which the surface leaves the plate line.
+
+    It is looked for backwards from the arc length where the bead is well up, so that a pit or a
+    bump in the plate nearby is not taken for part of the toe.
+    """
+    toe, flat = count - 2, min(_STILL_PLATE, 0.3 * steepest)
+    while toe > 1 and (knots[toe].s > crossing or knots[toe].angle > flat or knots[toe].v > max(0.03, 3 * rms)):
+        toe -= 1
+    bottom = toe
+    while bottom > 1 and knots[bottom].v < -rms and knots[bottom].angle >= 0:
+        bottom -= 1
+    if max(-knots[toe].v, groove_depth(knots, bottom, toe + 1)) > max(_SHALLOW_UNDERCUT_MM, 3 * rms):
+        toe = bottom
+        while toe > 1 and (knots[toe].v < -2 * rms or (knots[toe].v < 0 and knots[toe].angle < -flat)):
+            toe -= 1
+    return toe
 
 
 @routine
-def angle_uncertainty(count: int, knot: int, work: Workspace, sigma: float) -> float:
+def find_inflection(knots: np.ndarray, count: int, toe: int, steepest: float, problem: Problem, work: Workspace) -> int:
+    """The knot at which the surface turns convex; the last knot if it does not."""
+    for index in range(toe + 1, count - 1):
+        if knots[index - 1].curvature > 0 and knots[index].angle >= MAIN_SHARE * steepest:
+            turn = knots[index + 1].angle - knots[index].angle
+            sigma = _sigma(problem, knots[index].s, knots[index + 1].s)
+            if turn < _STILL_CONCAVE or turn < 2.5 * sigma * spread_of(work, count, index + 1, 1.0, 0.0, -1.0):
+                return index
+    return count - 1
+
+
+@routine
+def end_of_bend(knots: np.ndarray, count: int, sharpest: int) -> int:
+    """Stands in for the inflection on a weld that is concave to its middle: where the toe's own bend ends."""
+    knot = sharpest + 1
+    while knot < count - 1 and knots[knot].curvature > _NEARLY_STRAIGHT * knots[sharpest].curvature:
+        knot += 1
+    return knot
+
+
+@routine
+def angle_uncertainty(knots: np.ndarray, count: int, knot: int, problem: Problem, work: Workspace) -> float:
+    sigma = _sigma(problem, knots[knot - 1].s, knots[min(knot + 1, count - 1)].s)
     return math.sqrt((sigma * spread_of(work, count, knot, 1.0, 0.0, 0.0)) ** 2 + _ANGLE_MODEL_ERROR**2)
 
 
 @routine
 def sharpest_arc(
-    knots: np.ndarray,
-    count: int,
-    between: tuple[int, int],
-    work: Workspace,
-    sigma: float,
-    samples: np.ndarray,
-    spacing: float,
+    knots: np.ndarray, count: int, between: tuple[int, int], problem: Problem, work: Workspace, spacing: float
 ) -> Radius:
-    """The concave arc with the least radius that the data vouch for. `samples` holds (arc length, weight)."""
+    """The concave arc with the least radius that the data vouch for."""
     toe, inflection = between
     widest_turn = 0.0
     for arc in range(toe, inflection):
@@ -87,10 +104,10 @@ def sharpest_arc(
         length, turn = knots[arc + 1].s - knots[arc].s, knots[arc + 1].angle - knots[arc].angle
         if turn <= 0 or turn < min(widest_turn, max(_STILL_PLATE, 0.2 * knots[inflection].angle)):
             continue
-        radius = length / turn
+        radius, sigma = length / turn, _sigma(problem, knots[arc].s, knots[arc + 1].s)
         spread = sigma * spread_of(work, count, arc + 1, -radius / turn, 1 / turn, -1.0)
         spread = math.sqrt(spread**2 + (_MODEL_ERROR * radius) ** 2)
-        density, blank = _coverage(samples, knots[arc].s, knots[arc + 1].s, spacing)
+        density, blank = _coverage(problem.samples, knots[arc].s, knots[arc + 1].s, spacing)
         shortest = max(FEWEST_SPACINGS * spacing, 1.25 * blank)
         is_resolved = length >= shortest and spread < MOST_UNCERTAIN * radius
         # The longest arc that would fit no more than two standard deviations worse.
@@ -109,9 +126,28 @@ def _coverage(samples: np.ndarray, start: float, stop: float, spacing: float) ->
     margin = 3 * spacing + 0.1
     points = blank = 0.0
     for index in range(len(samples)):
-        s = samples[index, 0]
+        s = samples[index, PLACE]
         if start - margin < s < stop + margin:
-            points += samples[index, 1]
-        if index and s > start and samples[index - 1, 0] < stop:
-            blank = max(blank, s - samples[index - 1, 0])
+            points += samples[index, WEIGHT]
+        if index and s > start and samples[index - 1, PLACE] < stop:
+            blank = max(blank, s - samples[index - 1, PLACE])
     return max(points, 1.0) / (stop - start + 2 * margin), blank
+
+
+@routine
+def _sigma(problem: Problem, start: float, stop: float) -> float:
+    """The error of one point as it bears on a stretch: noise, the misfit there, or roughness of that size.
+
+    Misfit comes in waves, so it averages out less than noise does; its correlation says by how much.
+    """
+    samples = problem.samples
+    margin = max(0.5 * (stop - start), 12 * problem.shortest)
+    squares = lagged = members = previous = 0.0
+    for index in range(len(samples)):
+        if start - margin < samples[index, PLACE] < stop + margin:
+            miss = samples[index, MISS] * math.sqrt(samples[index, WEIGHT])
+            squares, lagged, members, previous = squares + miss**2, lagged + miss * previous, members + 1, miss
+    correlation = clamp(lagged / (squares + 1e-30), 0.0, _MOST_CORRELATION)
+    misfit = squares / max(members - 3, 1.0) * (1 + correlation) / (1 - correlation)
+    roughness = problem.waviness * min((stop - start + 4 * problem.shortest) / RIPPLE_MM, 1.0) ** 2
+    return math.sqrt(max(problem.noise**2, max(misfit, roughness)))

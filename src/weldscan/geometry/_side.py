@@ -160,7 +160,7 @@ def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, 
     centre = from_frame(frame, u - radius.value * math.sin(angle), v + radius.value * math.cos(angle))
     toe.centre[0], toe.centre[1] = centre
     toe.radius, toe.radius_u, toe.noise = radius.value, radius.uncertainty, fitted.noise
-    depth = groove_depth(knots, fitted.count)
+    depth = groove_depth(knots, fitted.toe, fitted.inflection)
     side.undercut = depth if depth > max(0.01, 2.5 * rough.rms) else 0.0
     side.angle, side.angle_u, side.w = steepest.angle, fitted.angle_u, fitted.w
     _draw_outline(knots, fitted.count, frame, toe)

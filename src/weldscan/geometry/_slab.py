@@ -11,7 +11,7 @@ import numpy as np
 
 from weldscan._jit import routine
 from weldscan._numeric import factor, solve
-from weldscan.geometry._fit import WEIGHT, U, V
+from weldscan.geometry._fit import MISS, PLACE, WEIGHT, U, V
 from weldscan.geometry._spline import foot, point_at, project
 
 W = 2  # the points' third column: distance from the section's plane
@@ -20,7 +20,9 @@ _TRENDS = 5
 # How large each trend is on a lively weld, per mm (per mm² for the bow of the toe line).
 _USUAL_TRENDS = (0.5, 0.1, 0.2, 0.05, 0.5)
 _COUNT, _S, _HEIGHT, _W, _FIRST_TREND = range(5)  # columns of a bin's sums
-_MOST_BINS = 90
+_MOST_BINS = 110
+_LEAST_FREEDOM = 25  # for a noise estimate worth having
+_STRAY_SIGMAS, _LEAST_STRAY_MM, _STRAY_ROUNDS = 6.0, 0.02, 3
 
 
 @routine
@@ -38,62 +40,120 @@ def fold(
     known so far, and is improved in place. `scales` are the spacing, the noise and the greatest miss.
     """
     spacing, noise, gate = scales
-    start, length = knots[0].s, knots[count - 1].s - knots[0].s
+    length = knots[count - 1].s - knots[0].s
     bins = min(_MOST_BINS, int(length / (0.7 * spacing)) + 1)
-    sums, trends = np.zeros((bins, _FIRST_TREND + _TRENDS)), np.empty(_TRENDS)
-    normal, gradient = np.zeros((_TRENDS, _TRENDS)), np.zeros(_TRENDS)
+    rows, slots = _unroll(points, knots, count, toe, drift, gate, bins)
+    sums, trends = np.empty((bins, _FIRST_TREND + _TRENDS)), np.empty(_TRENDS)
+    own_noise, is_one_line = _fit_trends(rows, slots, noise, sums, trends)
+    for _ in range(_STRAY_ROUNDS):
+        if not _drop_strays(rows, slots, sums, trends, max(_STRAY_SIGMAS * noise, _LEAST_STRAY_MM)):
+            break
+        own_noise, is_one_line = _fit_trends(rows, slots, noise, sums, trends)
+    drift[0], drift[1], drift[2] = drift[0] + trends[_SHIFT], drift[1] + trends[_LIFT], drift[2] + trends[_BOW]
+    samples = _samples(sums, trends, knots, count, max(_STRAY_SIGMAS * noise, 1.5 * length / bins))
+    return samples, own_noise, _mean_w(sums, (toe[0] + toe[1]) / 2) if is_one_line else 0.0
+
+
+@routine
+def _unroll(
+    points: np.ndarray,
+    knots: np.ndarray,
+    count: int,
+    toe: tuple[float, float],
+    drift: np.ndarray,
+    gate: float,
+    bins: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each point near the model: a row like a bin's sums, and its bin."""
+    rows, slots, used = np.empty((len(points), _FIRST_TREND + _TRENDS)), np.empty(len(points), np.int64), 0
+    start, length = knots[0].s, knots[count - 1].s - knots[0].s
     middle, half = (toe[0] + toe[1]) / 2, (toe[1] - toe[0]) / 2
     centre_u, centre_v, _ = point_at(knots, count, start + length / 2)
-    squares = used = 0.0
     for index in range(len(points)):
         w = points[index, W]
         u, v = points[index, U] - (drift[0] + drift[2] * w) * w, points[index, V] - drift[1] * w
-        if (u - centre_u) ** 2 + (v - centre_v) ** 2 > (length / 2 + gate) ** 2:
+        if (u - centre_u) ** 2 + (v - centre_v) ** 2 > (length / 2) ** 2 + gate**2:
             continue
         arc, height, run, turned = project(knots, count, u, v)
         s, cosine, sine = foot(knots[arc], run, turned)
         if not (abs(height) < gate and 0 <= s - start < length):
             continue
-        trends[_SHIFT], trends[_LIFT], trends[_BOW] = -w * sine, w * cosine, -w * w * sine
-        trends[_TURN], trends[_FILL] = w * max(s - middle, 0.0), w * max(1 - abs(s - middle) / half, 0.0) ** 2
-        slot = min(int((s - start) / length * bins), bins - 1)
-        sums[slot, _COUNT] += 1
-        sums[slot, _S] += s
-        sums[slot, _HEIGHT] += height
-        sums[slot, _W] += w
-        squares, used = squares + height**2, used + 1
-        for row in range(_TRENDS):
-            sums[slot, _FIRST_TREND + row] += trends[row]
-            gradient[row] += trends[row] * height
-            for column in range(row + 1):
-                normal[row, column] += trends[row] * trends[column]
-    squares, filled = _remove_bin_means(sums, normal, gradient, squares)
-    is_one_line = normal[_LIFT, _LIFT] < 1e-4 * used
-    for row in range(_TRENDS):
-        normal[row, row] += (noise / _USUAL_TRENDS[row]) ** 2
-    lower = np.empty((_TRENDS, _TRENDS))
-    factor(normal, np.int64(_TRENDS), 0.0, lower)
-    squares -= solve(lower, np.int64(_TRENDS), gradient, trends)
-    drift[0], drift[1], drift[2] = drift[0] + trends[_SHIFT], drift[1] + trends[_LIFT], drift[2] + trends[_BOW]
-    freedom = used - filled - _TRENDS
-    own_noise = math.sqrt(max(squares, 0.0) / freedom) if freedom > 25 else math.nan
-    own_w = _mean_w(sums, middle) if is_one_line else 0.0
-    return _samples(sums, filled, trends, knots, count), own_noise, own_w
+        rows[used, _COUNT], rows[used, _S], rows[used, _HEIGHT], rows[used, _W] = 1.0, s, height, w
+        rows[used, _FIRST_TREND + _SHIFT] = -w * sine
+        rows[used, _FIRST_TREND + _LIFT] = w * cosine
+        rows[used, _FIRST_TREND + _TURN] = w * max(s - middle, 0.0)
+        rows[used, _FIRST_TREND + _FILL] = w * max(1 - abs(s - middle) / half, 0.0) ** 2
+        rows[used, _FIRST_TREND + _BOW] = -w * w * sine
+        slots[used], used = min(int((s - start) / length * bins), bins - 1), used + 1
+    return rows[:used], slots[:used]
 
 
 @routine
-def _remove_bin_means(sums: np.ndarray, normal: np.ndarray, gradient: np.ndarray, squares: float) -> tuple[float, int]:
-    filled = 0
+def _fit_trends(
+    rows: np.ndarray, slots: np.ndarray, noise: float, sums: np.ndarray, trends: np.ndarray
+) -> tuple[float, bool]:
+    """Fill in the bins' sums and the trends. Returns the noise that is left, and whether all points lie on one line."""
+    normal, gradient, lower = np.zeros((_TRENDS, _TRENDS)), np.zeros(_TRENDS), np.empty((_TRENDS, _TRENDS))
     for slot in range(len(sums)):
-        if sums[slot, _COUNT]:
-            filled, share = filled + 1, 1 / sums[slot, _COUNT]
-            squares -= sums[slot, _HEIGHT] ** 2 * share
+        for column in range(_FIRST_TREND + _TRENDS):
+            sums[slot, column] = 0.0
+    used = filled = 0
+    for index in range(len(rows)):
+        if rows[index, _COUNT]:
+            used, filled = used + 1, filled + (sums[slots[index], _COUNT] == 0)
+            for column in range(_FIRST_TREND + _TRENDS):
+                sums[slots[index], column] += rows[index, column]
+    squares = _add_products(rows, 1.0, normal, gradient) + _add_products(sums, -1.0, normal, gradient)
+    is_one_line = normal[_LIFT, _LIFT] < 1e-4 * used
+    for row in range(_TRENDS):
+        normal[row, row] += (noise / _USUAL_TRENDS[row]) ** 2
+    factor(normal, np.int64(_TRENDS), 0.0, lower)
+    squares -= solve(lower, np.int64(_TRENDS), gradient, trends)
+    freedom = used - filled - _TRENDS
+    return math.sqrt(max(squares, 0.0) / freedom) if freedom > _LEAST_FREEDOM else math.nan, is_one_line
+
+
+@routine
+def _add_products(rows: np.ndarray, sign: float, normal: np.ndarray, gradient: np.ndarray) -> float:
+    """Add points to the normal equations, or take the bins' means out of them. Returns the squared heights."""
+    squares = 0.0
+    for index in range(len(rows)):
+        if rows[index, _COUNT]:
+            share, height = sign / rows[index, _COUNT], rows[index, _HEIGHT]
+            squares += share * height**2
             for row in range(_TRENDS):
-                mean = sums[slot, _FIRST_TREND + row] * share
-                gradient[row] -= mean * sums[slot, _HEIGHT]
+                term = share * rows[index, _FIRST_TREND + row]
+                gradient[row] += term * height
                 for column in range(row + 1):
-                    normal[row, column] -= mean * sums[slot, _FIRST_TREND + column]
-    return squares, filled
+                    normal[row, column] += term * rows[index, _FIRST_TREND + column]
+    return squares
+
+
+@routine
+def _height(rows: np.ndarray, index: int, trends: np.ndarray) -> float:
+    """Of a point, or the mean of a bin, with the trends taken out."""
+    height = rows[index, _HEIGHT]
+    for row in range(_TRENDS):
+        height -= trends[row] * rows[index, _FIRST_TREND + row]
+    return height / rows[index, _COUNT]
+
+
+@routine
+def _drop_strays(rows: np.ndarray, slots: np.ndarray, sums: np.ndarray, trends: np.ndarray, limit: float) -> bool:
+    """Drop the worst point of each bin, if it is farther than `limit` from the bin's mean."""
+    means, misses, worst = np.empty(len(sums)), np.zeros(len(sums)), np.zeros(len(sums), np.int64)
+    for slot in range(len(sums)):
+        means[slot] = _height(sums, slot, trends) if sums[slot, _COUNT] > 2 else math.nan
+    for index in range(len(rows)):
+        slot = slots[index]
+        miss = abs(_height(rows, index, trends) - means[slot]) if rows[index, _COUNT] else 0.0
+        if miss > misses[slot]:
+            misses[slot], worst[slot] = miss, index
+    has_dropped = False
+    for slot in range(len(sums)):
+        if misses[slot] > limit:
+            rows[worst[slot], _COUNT], has_dropped = 0.0, True
+    return has_dropped
 
 
 @routine
@@ -107,18 +167,24 @@ def _mean_w(sums: np.ndarray, s: float) -> float:
 
 
 @routine
-def _samples(sums: np.ndarray, filled: int, trends: np.ndarray, knots: np.ndarray, count: int) -> np.ndarray:
-    """Each bin's mean height is set off from the model, since the mean of points on an arc lies inside it."""
-    samples, used = np.empty((filled, 4)), 0
+def _samples(sums: np.ndarray, trends: np.ndarray, knots: np.ndarray, count: int, spike: float) -> np.ndarray:
+    """Each bin's mean height is set off from the model, since the mean of points on an arc lies inside it.
+
+    A bin too thin to outvote a stray is dropped if it stands out from both its neighbours.
+    """
+    samples, filled, used = np.empty((len(sums), 5)), 0, 0
     for slot in range(len(sums)):
         members = sums[slot, _COUNT]
         if members:
-            height = sums[slot, _HEIGHT]
-            for row in range(_TRENDS):
-                height -= trends[row] * sums[slot, _FIRST_TREND + row]
-            u, v, angle = point_at(knots, count, sums[slot, _S] / members)
-            samples[used, U] = u - height / members * math.sin(angle)
-            samples[used, V] = v + height / members * math.cos(angle)
-            samples[used, WEIGHT] = members
-            used += 1
-    return samples
+            samples[filled, WEIGHT], samples[filled, PLACE] = members, sums[slot, _S] / members
+            samples[filled, MISS], filled = _height(sums, slot, trends), filled + 1
+    before = samples[min(1, filled - 1), MISS] if filled else 0.0
+    for index in range(filled):
+        height, members = samples[index, MISS], samples[index, WEIGHT]
+        after = samples[index + 1, MISS] if index + 1 < filled else before
+        if members > 2 or min(before, after) - spike < height < max(before, after) + spike:
+            u, v, angle = point_at(knots, count, samples[index, PLACE])
+            samples[used, U], samples[used, V] = u - height * math.sin(angle), v + height * math.cos(angle)
+            samples[used, WEIGHT], used = members, used + 1
+        before = height
+    return samples[:used]

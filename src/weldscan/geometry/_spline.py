@@ -24,7 +24,7 @@ KNOT = np.dtype(
         ("late_v", "f8"),
     ]
 )
-MOST_KNOTS = 9
+MOST_KNOTS = 13
 MOST_UNKNOWNS = 2 * MOST_KNOTS - 2
 
 
@@ -141,13 +141,21 @@ def copy_knots(source: np.ndarray, count: int, target: np.ndarray) -> None:
 
 
 @routine
-def split(knots: np.ndarray, count: int, arc: int, target: np.ndarray) -> None:
-    """The same curve in `target`, with one more knot in the middle of an arc."""
-    for index in range(count):
-        target[index + (index > arc)] = knots[index]
-    target[arc + 1].s = (knots[arc].s + knots[arc + 1].s) / 2
-    target[arc + 1].angle = (knots[arc].angle + knots[arc + 1].angle) / 2
-    rebuild(target, count + 1)
+def insert_knot(knots: np.ndarray, count: int, s: float, shortest: float) -> int:
+    """Add a knot at an arc length, leaving the curve as it is. Returns its index, or 0 if there is no room."""
+    place = 1
+    while place < count - 1 and knots[place].s < s:
+        place += 1
+    if not knots[place - 1].s + shortest < s < knots[place].s - shortest:
+        return 0
+    for index in range(count, place, -1):
+        knots[index] = knots[index - 1]
+    knots[place].s, knots[place].angle = (
+        s,
+        knots[place - 1].angle + knots[place - 1].curvature * (s - knots[place - 1].s),
+    )
+    rebuild(knots, count + 1)
+    return place
 
 
 @routine

@@ -6,17 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import routine
-from weldscan._numeric import clamp
-from weldscan.geometry._fit import MISS, WEIGHT, Problem, U, V, fit_enough_arcs, new_workspace
+from weldscan._numeric import MAD_TO_SIGMA, clamp, median_of
+from weldscan.geometry._fit import PLACE, WEIGHT, Problem, U, V, new_workspace
 from weldscan.geometry._locate import Departure, S, clear_plate, guess_toe
 from weldscan.geometry._plate import QUIETEST_MM, RIPPLE_MM, Roughness
-from weldscan.geometry._reading import Radius, angle_uncertainty, find_toe_knots, sharpest_arc
+from weldscan.geometry._reading import (
+    Radius,
+    angle_uncertainty,
+    end_of_bend,
+    find_inflection,
+    find_toe_point,
+    sharpest_arc,
+)
+from weldscan.geometry._search import fit_enough_arcs
 from weldscan.geometry._slab import fold
-from weldscan.geometry._spline import KNOT, MOST_KNOTS, foot, project, reframe
+from weldscan.geometry._spline import KNOT, MOST_KNOTS, foot, point_at, project, rebuild, reframe
 
 _FEWEST_SAMPLES = 9
-_MOST_ROUNDS = 5
-_FIRST_GATE_MM = 0.3  # points farther from the first guess are strays
+_MOST_ROUNDS = 6
+_GATE_MM = 0.3  # points farther from the model belong to something else
 
 
 class ToeFit(NamedTuple):
@@ -34,34 +42,65 @@ class ToeFit(NamedTuple):
 @routine
 def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: Roughness, spacing: float) -> ToeFit:
     knots, work, drift = np.empty(MOST_KNOTS, KNOT), new_workspace(), np.zeros(3)
-    count = guess_toe(half, departure, rough, spacing, knots)
+    count, steepest = guess_toe(half, departure, rough, spacing, knots)
     toe, inflection = np.int64(1), count - 2
     earliest, latest = half[departure.start, S] - clear_plate(half, departure.start, rough), half[-1, S]
-    noise, gate, sigma, w = rough.noise, _FIRST_GATE_MM + 5 * rough.rms, 0.0, 0.0
-    shortest, curve, samples = 0.5 * spacing, _on_the_plane(half), np.empty((0, 4))
+    plate_noise = noise = _plate_noise(points, half[departure.start, U], rough)
+    shortest, w = 0.5 * spacing, 0.0
+    problem = Problem(np.empty((0, 5)), noise, 0.0, 0.0, shortest)
     for attempt in range(_MOST_ROUNDS):
-        start, stop = _window(knots, toe, inflection, spacing, rough.rms)
+        start, stop = _window(knots, toe, inflection, spacing, max(noise, rough.rms))
         start, stop = max(start, earliest), min(stop, latest)
-        is_settled = abs(stop - knots[count - 1].s) < 0.15 * (stop - knots[toe].s)
-        if attempt >= 3 and is_settled:
+        if attempt >= 3 and abs(stop - knots[count - 1].s) < 0.15 * (stop - knots[toe].s):
             break
         concave = (knots[toe].s, knots[inflection].s)
         count = reframe(knots, count, start, stop, shortest)
-        source = points if attempt and len(samples) else curve
-        samples, own_noise, w = fold(source, knots, count, concave, drift, (spacing, noise, gate))
+        scales = (spacing, noise, _GATE_MM + 5 * max(noise, rough.rms))
+        samples, own_noise, w = fold(points if attempt else _on_the_plane(half), knots, count, concave, drift, scales)
         if len(samples) < _FEWEST_SAMPLES:
-            return ToeFit(knots, np.int64(0), toe, toe, Radius(toe, math.nan, math.nan, False), math.nan, noise, w)
-        if attempt and own_noise >= 0:
-            noise = max(own_noise, QUIETEST_MM)
+            if attempt:
+                return ToeFit(knots, np.int64(0), toe, toe, Radius(toe, math.nan, math.nan, False), math.nan, noise, w)
+            inflection = min(inflection, count - 1)
+            continue
+        noise = max(own_noise, 0.8 * plate_noise) if attempt and own_noise >= 0 else noise
         # The curve only steadies the guess: its points are interpolated, so their scatter says little.
         problem = _problem(samples, noise, rough, stop - start, shortest, attempt == 0)
-        count, variance = fit_enough_arcs(knots, count, problem, work)
-        sigma = math.sqrt(variance) if attempt else noise
-        toe, inflection = find_toe_knots(knots, count, work, sigma, rough.rms)
-        if attempt:
-            gate = max(0.03, 6 * max(noise, max(rough.rms, _worst_miss(samples))))
-    radius = sharpest_arc(knots, count, (toe, inflection), work, sigma, _places(samples, knots, count), spacing)
-    return ToeFit(knots, count, toe, inflection, radius, angle_uncertainty(count, inflection, work, sigma), noise, w)
+        count = fit_enough_arcs(knots, count, problem, work)
+        toe = find_toe_point(knots, count, _place_of(half, departure.crossing, knots, count), steepest, rough.rms)
+        inflection = find_inflection(knots, count, toe, steepest, problem, work)
+    radius = sharpest_arc(knots, count, (toe, inflection), problem, work, spacing)
+    if inflection == count - 1 and radius.arc >= 0:
+        inflection = end_of_bend(knots, count, radius.arc)
+    angle_u = angle_uncertainty(knots, count, inflection, problem, work)
+    count = _cut_to_samples(knots, count, problem.samples, inflection)
+    return ToeFit(knots, count, toe, inflection, radius, angle_u, noise, w)
+
+
+@routine
+def _plate_noise(points: np.ndarray, toe_u: float, rough: Roughness) -> float:
+    """The noise of the scan's own points on the plate. The section's curve is smoother than they are."""
+    steps, count = np.empty(len(points)), 0
+    for index in range(1, len(points) - 1):
+        if points[index, U] < toe_u - 0.1 and abs(points[index, V]) < _GATE_MM + 5 * rough.rms:
+            steps[count] = abs(points[index, V] - (points[index - 1, V] + points[index + 1, V]) / 2)
+            count += 1
+    if count < _FEWEST_SAMPLES:
+        return rough.noise
+    return max(MAD_TO_SIGMA * median_of(steps, count) / math.sqrt(1.5), QUIETEST_MM)
+
+
+@routine
+def _cut_to_samples(knots: np.ndarray, count: int, samples: np.ndarray, inflection: int) -> int:
+    """End the model at the last point, since nothing holds it beyond."""
+    last = knots[inflection].s
+    for index in range(len(samples)):
+        last = max(last, samples[index, PLACE])
+    while count - 2 > inflection and knots[count - 2].s >= last:
+        count -= 1
+    if knots[count - 2].s < last < knots[count - 1].s:
+        knots[count - 1].angle, knots[count - 1].s = point_at(knots, count, last)[2], last
+        rebuild(knots, count)
+    return count
 
 
 @routine
@@ -96,18 +135,6 @@ def _on_the_plane(half: np.ndarray) -> np.ndarray:
 
 
 @routine
-def _worst_miss(samples: np.ndarray) -> float:
-    worst = 0.0
-    for index in range(len(samples)):
-        if samples[index, WEIGHT] > 1:
-            worst = max(worst, abs(samples[index, MISS]))
-    return worst / 2
-
-
-@routine
-def _places(samples: np.ndarray, knots: np.ndarray, count: int) -> np.ndarray:
-    places = np.empty((len(samples), 2))
-    for index in range(len(samples)):
-        arc, _, run, cosine = project(knots, count, samples[index, U], samples[index, V])
-        places[index, 0], places[index, 1] = foot(knots[arc], run, cosine)[0], samples[index, WEIGHT]
-    return places
+def _place_of(half: np.ndarray, index: int, knots: np.ndarray, count: int) -> float:
+    arc, _, run, cosine = project(knots, count, half[index, U], half[index, V])
+    return foot(knots[arc], run, cosine)[0]

@@ -164,6 +164,9 @@ def _as_fillet(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: flo
             return 0.0
         throat = min(throat, distance)
     support = min(layout.plate_length[0], layout.plate_length[1])
+    for between in range(layout.run[0] + 1, layout.run[1]):
+        if layout.run[1] - layout.run[0] > 3 and runs[between].length > 0.6 * max(one.length, two.length):
+            return 0.0  # runs of one length are the wall of a pipe, not plates with a weld between
     layout.joint, layout.side = LAP if _ends_in_a_plate(runs, layout) else FILLET, side
     return throat if throat > max(0.25 * short, 0.8, 1.5 * step) and support > 0.2 * short else 0.0
 

@@ -64,12 +64,17 @@ def interpolate(at: np.ndarray, positions: np.ndarray, values: np.ndarray, perio
 
 
 def fit_path(centres: np.ndarray, width: float, is_ring: bool, axis: np.ndarray | None) -> Path:
-    """A straight line where the centres allow it, else the smoothest curve that follows them."""
+    """A straight line or a circle where the centres allow it, else the smoothest curve that follows them."""
     tolerance = _TRUE_TO_MM + _TRUE_TO_WIDTH * width
     if not is_ring:
         line, wander = _straight(centres, axis)
         if wander < tolerance or axis is not None or line.length < 1.5 * _SHORTEST_SPAN_MM or len(centres) < 6:
             return line
+    circle, wander = _circle(centres, is_ring)
+    return circle if wander < tolerance else _smooth(centres, tolerance, is_ring)
+
+
+def _smooth(centres: np.ndarray, tolerance: float, is_ring: bool) -> Path:
     closed = np.concatenate([centres, centres[:1]]) if is_ring else centres
     along = np.concatenate([[0], np.linalg.norm(np.diff(closed, axis=0), axis=1).cumsum()])
     total, along = float(along[-1]), along[: len(centres)]
@@ -110,6 +115,21 @@ def _straight(centres: np.ndarray, axis: np.ndarray | None) -> tuple[Path, float
         direction, along = -direction, -along
     ends = middle + np.outer([along.min(), along.max()], direction)
     return Path(ends, np.array([direction, direction]), float(np.ptp(along))), _typical(misses)
+
+
+def _circle(centres: np.ndarray, is_ring: bool) -> tuple[Path, float]:
+    middle = centres.mean(axis=0)
+    plane = np.linalg.eigh((centres - middle).T @ (centres - middle))[1][:, 1:]
+    flat = (centres - middle) @ plane
+    hub = np.linalg.lstsq(np.c_[2 * flat, np.ones(len(flat))], dots(flat, flat))[0][:2]
+    radii, angles = np.hypot(*(flat - hub).T), np.unwrap(np.arctan2(*(flat - hub).T[::-1]))
+    misses = np.hypot(radii - radii.mean(), np.linalg.norm(centres - middle - flat @ plane.T, axis=1))
+    sweep = math.copysign(2 * math.pi, angles[-1] - angles[0]) if is_ring else angles[-1] - angles[0]
+    length = float(abs(sweep) * radii.mean())
+    turn = angles[0] + np.linspace(0, sweep, int(length / _SAMPLE_MM) + 3)
+    points = middle + (hub + radii.mean() * np.c_[np.cos(turn), np.sin(turn)]) @ plane.T
+    tangents = math.copysign(1, sweep) * np.c_[-np.sin(turn), np.cos(turn)] @ plane.T
+    return Path(points, tangents, length, is_ring), _typical(misses)
 
 
 def _local_cubics(
