@@ -127,6 +127,7 @@ def test_far_outlier_does_not_flatten_a_cloud(read, points):
         (lambda p: lines(p).encode("utf-16")[:-1], "cut short"),
         (lambda p: "x y\n(1.5) 2\n" + lines(p, "{x} {y}"), "line 2 .* not a plain number"),
         (lambda p: lines(p, "{x} {y}") + "ca.1.5 2\n", "line 61 .* not a plain number"),
+        (lambda p: lines(p, head="position_mm toe_radius_mm kt\n"), "table of toes"),
         (lambda p: "", "empty"),
     ],
 )

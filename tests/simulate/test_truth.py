@@ -66,14 +66,14 @@ def test_profile_has_its_true_geometry(options):
                 assert circle_radius(flank[end - 40 : end - 1]) == pytest.approx(row.toe_radius_mm, rel=1e-3)
                 slopes = np.degrees(np.angle(np.diff(flank[: end + 30])))
                 assert slopes[end] == pytest.approx(row.flank_angle_deg, abs=0.5)
-                assert row.height_mm < 0 or slopes.max() == pytest.approx(row.flank_angle_deg, abs=0.3)
+                assert row.height_mm <= 0 or slopes.max() == pytest.approx(row.flank_angle_deg, abs=0.3)
                 assert -flank[:end].imag.min() == pytest.approx(row.undercut_mm, abs=1e-4)
             near = flank.real[: len(bead) // 2]
             assert (np.maximum.accumulate(near) - near).max() == pytest.approx(row.overlap_mm, abs=1e-3)
         chord = toes[first + 1] - toes[first]
         above = ((bead - toes[first]) / chord).imag * abs(chord)
         assert abs(chord) == pytest.approx(row.width_mm)
-        assert (above.max() if row.height_mm > 0 else above.min()) == pytest.approx(row.height_mm, abs=1e-4)
+        assert (above.min() if row.height_mm < 0 else max(above.max(), 0)) == pytest.approx(row.height_mm, abs=1e-4)
         plates = np.degrees(abs(np.angle(-directions[1] / directions[0])))
         assert plates == pytest.approx(row.plate_angle_deg, abs=1e-6)
         check_plate_lines(truth.iloc[first : first + 2], toes[first : first + 2], directions, bead)

@@ -69,6 +69,8 @@ def find_layout(text: Text) -> Layout:
     while first and numbers[first - 1] and _is_damaged_row(text, fields, first - 1, separator, width):
         first -= 1  # to be refused with the other rows, not lost with the header
     header = [text.line(_line_start(fields, line)).lower() for line in range(max(first - _MOST_TITLES, 0), first)]
+    if header and "toe_radius_mm" in header[-1]:
+        raise Unreadable("a table of toes, not a scan. Name the scan that it belongs to.")
     notes: tuple[str, ...] = ()
     if names := _names(header, separator, width):
         columns = _named_columns(names, is_numeric)

@@ -79,7 +79,7 @@ def _whole_section(specimen: Specimen, weld: Weld, surface: np.ndarray) -> Table
     step = (_against(left, middle).imag + _against(right, middle).imag)[:, 0]
     thicknesses = specimen.options.thicknesses
     return {
-        "height_mm": weld.height,
+        "height_mm": weld.height if is_butt else np.maximum(weld.height, 0),
         "width_mm": np.abs(weld.toes[1] - weld.toes[0]),
         "underfill_mm": np.where(is_butt, np.maximum(-weld.height, 0), np.nan),
         "plate_angle_deg": np.degrees(np.abs(np.angle(-right.arm / left.arm))),
