@@ -66,6 +66,7 @@ def _strip(track: Track, quantity: Quantity, x_axis: Axis) -> Chart:
     spread[bounded] = np.nan
     # One very unsure value must not flatten the rest: its ribbon runs off the chart instead.
     room = np.percentile(spread[np.isfinite(spread)], 90) if np.isfinite(spread).any() else 0
+    room = min(room, max(np.nanmax(values) - np.nanmin(values), quantity.least_span) / 2)
     reach = np.stack([values + room, np.maximum(values - room, np.minimum(values, 0))])
     y_axis = _value_axis(quantity, values, reach, _STRIP_PIXELS)
     x, y = x_axis(track.positions), y_axis(values)

@@ -1,15 +1,17 @@
 """What the report opens with: the critical toe, and the toes that could be worse than it."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from weldscan._columns import SIDES
-from weldscan.report._quantities import KT, RADIUS, STATUS_MEANINGS, main_quantities
+from weldscan.report._quantities import KT, RADIUS, STATUS_MEANINGS, Quantity, main_quantities
 from weldscan.report._tracks import Track, runs
 
 _LISTED_STRETCHES = 6  # for each toe line; the charts show them all
+_STATUS_NOTE = re.compile(r"Not measured: \d+ of \d+ toes|\d+ of \d+ toes are sharper than")
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,21 @@ class Doubt:
 def finding_of(tracks: list[Track]) -> Finding | None:
     for track in tracks:
         if track.critical and (toe := track.result.critical):
-            row = np.array([track.toes["row"][track.critical]])
-            texts = {each: each.texts(track.result.toes, row)[0] for each in main_quantities(track.is_butt)}
+            texts = {each: at_worst(track, each) for each in main_quantities(track.is_butt)}
             value = texts.pop(KT if toe["ranked_by"] == "kt" else RADIUS)
             figures = [(each.label, text) for each, text in texts.items() if toe[each.column] is not None]
             return Finding(track, toe, value, figures)
     return None
+
+
+def at_worst(track: Track, quantity: Quantity) -> str:
+    """Its value at the track's worst toe."""
+    return quantity.texts(track.result.toes, np.array([track.toes["row"][track.worst] if track.worst else -1]))[0]
+
+
+def other_notes(notes: list[str]) -> list[str]:
+    """Without those that only repeat the table of doubts."""
+    return [note for note in notes if not _STATUS_NOTE.match(note)]
 
 
 def doubts_of(tracks: list[Track]) -> dict[str, list[Doubt]]:

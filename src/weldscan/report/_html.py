@@ -9,11 +9,11 @@ from weldscan._settings import Settings
 from weldscan.report._along import histograms, strips
 from weldscan.report._chart import position_axis
 from weldscan.report._colours import SIDE_COLOURS
-from weldscan.report._finding import doubts_of, finding_of
+from weldscan.report._finding import at_worst, doubts_of, finding_of, other_notes
 from weldscan.report._height_map import height_map
 from weldscan.report._models import model_name, models_of
 from weldscan.report._page import render
-from weldscan.report._quantities import STATUS_MEANINGS, UNDERCUT, main_quantities
+from weldscan.report._quantities import KT, RADIUS, STATUS_MEANINGS, UNDERCUT, main_quantities
 from weldscan.report._tracks import Track, tracks_of
 from weldscan.report._viewer import viewer_data, viewer_rows
 
@@ -26,6 +26,7 @@ def report_html(result: Result) -> str:
         toes=result.toes,
         finding=finding_of(tracks),
         doubts=doubts_of(tracks),
+        notes=other_notes(result.summary["notes"]),
         parts=[_part(track, *data) for track, data in zip(tracks, viewer_data(tracks), strict=True)],
         settings=_settings(result.summary["settings"]),
         meanings=STATUS_MEANINGS,
@@ -40,6 +41,7 @@ def _part(track: Track, carried: int, data: str) -> dict[str, Any]:
         "track": track,
         "carried": carried,
         "data": data,
+        "worst": [at_worst(track, quantity) for quantity in (KT, RADIUS)],
         "rows": viewer_rows(track),
         "statuses": [status for status in STATUS_MEANINGS if (track.column("status") == status).any()],
         "models": models_of(track),

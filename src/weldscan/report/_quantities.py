@@ -8,6 +8,8 @@ import numpy as np
 from weldscan._table import Table
 from weldscan.report._page import NOT_MEASURED, fixed
 
+_UNKNOWN_SPREAD = 100  # in any of our units, more says only that the fit could not tell
+
 STATUS_MEANINGS = {
     "unresolved": "Sharper than this scan can show: the radius is an upper bound, and Kt a lower bound.",
     "gap": "The scan has a hole at the toe, so it was not measured.",
@@ -49,6 +51,8 @@ class Quantity:
             return f"{self.bound} {text}"
         if not math.isfinite(spread):
             return text
+        if spread > _UNKNOWN_SPREAD:
+            return f"{text} ± ?"
         return f"{text} ± {max(spread, 10**-self.decimals):.{self.decimals}f}"  # never claim ± 0
 
 

@@ -20,7 +20,7 @@ _SIDES = 6
 _TUBE_SHARE_OF_LENGTH = 0.003
 _TUBE_SHARES_OF_WIDTH = (0.015, 0.06)
 _LEAST_TUBE_MM = 0.1
-_PIN_TUBES = (4, 24)  # the radius and length of the critical toe's pin, in tube radii
+_PIN_TUBES = (3, 18)  # the radius and length of the critical toe's pin, in tube radii
 _LONGEST_PIECE_MM = 2.0  # a toe says nothing about the weld further along than this
 _DASH = 0.5  # share of its length that an unresolved toe's piece keeps
 

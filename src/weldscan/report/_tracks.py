@@ -32,6 +32,13 @@ class Track:
         return self.result.summary["settings"]["step"]
 
     @property
+    def name(self) -> str:
+        """As much as tells it from the result's other tracks; empty if there are none."""
+        seams = self.result.summary["seams"]
+        has_root = any(seam["surfaces"] != ["face"] for seam in seams)
+        return ", ".join([f"seam {self.seam['seam']}"] * (len(seams) > 1) + [self.surface] * has_root)
+
+    @property
     def is_butt(self) -> bool:
         return self.seam["joint"] == "butt"
 
@@ -126,6 +133,6 @@ def tracks_of(result: Result) -> list[Track]:
 
 def runs(wanted: np.ndarray, joined: np.ndarray) -> list[slice]:
     """The unbroken stretches of sections for which `wanted` holds."""
-    continues = wanted & joined & np.roll(wanted, 1)
+    continues = wanted & joined & np.append(False, wanted[:-1])
     starts, lasts = np.flatnonzero(wanted & ~continues), np.flatnonzero(wanted & ~np.append(continues[1:], False))
     return [slice(start, last + 1) for start, last in zip(starts.tolist(), lasts.tolist(), strict=True)]

@@ -40,7 +40,7 @@ def view(source: Any, *, screenshot: str | os.PathLike[str] | None = None, **opt
 
     result, scan = (result, None) if result else _measure(source, options)
     tracks, scale = tracks_of(result), colour_scale(result)
-    caption = _caption(result, tracks)
+    caption = _caption(result, tracks).encode(errors="replace").decode()  # a file's name need not be valid text
     picture = show(tracks, scale, scan, title=f"{caption} {scale}.", offscreen=screenshot is not None)
     if screenshot is not None and picture is not None:
         path = Path(screenshot)
@@ -98,11 +98,12 @@ def _caption(result: Result, tracks: list[Track]) -> str:
     counts = result.summary["counts"]
     unresolved = counts.get("unresolved", 0)
     missing = sum(counts.values()) - counts.get("ok", 0) - unresolved
-    doubts = f" {unresolved} toes unresolved (dashed)." * bool(unresolved) + f" {missing} not measured." * bool(missing)
+    doubts = f" Unresolved (dashed): {unresolved}." * bool(unresolved) + f" Not measured: {missing}." * bool(missing)
     if finding is None:
         return f"{name}: no toe radius or Kt could be measured.{doubts}"
+    place = f"{finding.toe['position_mm']:g} mm" + (f" ({finding.track.name})" if finding.track.name else "")
     value = f"Kt {finding.value}" if finding.toe["ranked_by"] == "kt" else f"radius {finding.value} mm"
-    return f"{name}: critical toe (pin) at {finding.toe['position_mm']:g} mm, {value}.{doubts}"
+    return f"{name}: critical toe (pin) at {place}, {value}.{doubts}"
 
 
 def _with_legend(picture: np.ndarray, caption: str, scale: ColourScale, file_format: str) -> bytes:

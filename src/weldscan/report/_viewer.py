@@ -118,9 +118,9 @@ def _upright_turn(track: Track) -> np.ndarray:
     """(n,) radians that lay a fillet's main plate flat, as on a drawing. A butt weld is not turned."""
     if track.is_butt:
         return np.zeros(len(track))
-    named = track.result.summary["settings"].get("loaded_plate")
-    longer = np.nansum(track.toes["plate_length"], axis=0).argmax()
-    direction = track.toes["plate_direction"][:, {"left": 0, "right": 1}.get(named, longer)]
+    stress = track.column(q.ELASTIC_TENSION.column)  # far higher on the loaded plate
+    main = np.nansum(stress if np.isfinite(stress).any() else track.toes["plate_length"], axis=0).argmax()
+    direction = track.toes["plate_direction"][:, main]
     return np.nan_to_num(-np.arctan2(direction[:, 1], direction[:, 0]))
 
 

@@ -1,5 +1,7 @@
 """All that calls Open3D. Import it only once Open3D is known to load."""
 
+import os
+import time
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,9 @@ _SIZE_PX = (1280, 800)
 _MOST_TRIANGLES = 1_500_000  # Open3D takes about 600 bytes for each; a larger mesh is drawn as points
 _MOST_POINTS = 1_000_000  # about one for each pixel
 _NORMAL_NEIGHBOURS = 24
-_ZOOM = 0.48
+_ZOOM = 0.45  # the toe lines then just fit the window
+_MARGIN_MM = 12
+_POLL_SECONDS = 0.01
 
 
 def show(
@@ -23,34 +27,48 @@ def show(
     """Open the window and wait until it is closed or, if `offscreen`, return what it would show."""
     centre, front, up = _camera(tracks)
     marks = merge([mesh for track in tracks for mesh in (toe_lines(track, scale), *critical_pin(track))])
-    shapes = [*_backdrop(tracks, scan, centre, front), _coloured(marks, centre)]
+    shapes = [
+        shape for shape in (_coloured(marks, centre), *_backdrop(tracks, scan, centre, front)) if not shape.is_empty()
+    ]
     with o3d.utility.VerbosityContextManager(o3d.utility.VerbosityLevel.Error):
-        window = o3d.visualization.Visualizer()
-        if not window.create_window(title, *_SIZE_PX, visible=not offscreen):
-            raise WeldscanError(
-                "cannot open an OpenGL window. Check that DISPLAY names a running X server, and install a driver "
-                "(on Debian or Ubuntu: `sudo apt install libgl1-mesa-dri`). Or use `weldscan measure --export-ply`."
-            )
+        window = _open_window(title, offscreen)
         try:
             _arrange(window, shapes, front, up)
             if offscreen:
                 return np.asarray(window.capture_screen_float_buffer(do_render=True)).copy()
-            window.run()
+            while window.poll_events():  # not window.run(), which is deaf to Ctrl-C
+                time.sleep(_POLL_SECONDS)
             return None
         finally:
             window.destroy_window()
 
 
+def _open_window(title: str, offscreen: bool) -> Any:
+    window = o3d.visualization.Visualizer()
+    # Else Open3D tries Wayland first, and prints an error where there is none.
+    if os.environ.get("DISPLAY") and not os.environ.get("WAYLAND_DISPLAY"):
+        os.environ.setdefault("XDG_SESSION_TYPE", "x11")
+    if window.create_window(title, *_SIZE_PX, visible=not offscreen):
+        return window
+    raise WeldscanError(
+        "cannot open an OpenGL window. Check that DISPLAY names a running X server, and install a driver "
+        "(on Debian or Ubuntu: `sudo apt install libgl1-mesa-dri`). Or use `weldscan measure --export-ply`."
+    )
+
+
 def _arrange(window: Any, shapes: list[Any], front: np.ndarray, up: np.ndarray) -> None:
-    for shape in shapes:
-        if not shape.is_empty():
-            window.add_geometry(shape)
+    """Frames the first shape. Open3D sizes its view, and how deep it draws, by the shape added last."""
+    sizes = [shape.get_axis_aligned_bounding_box().get_max_extent() for shape in shapes]
+    for index in np.argsort(sizes):
+        window.add_geometry(shapes[index])
     rendering = window.get_render_option()
     rendering.mesh_show_back_face, rendering.point_size = True, 3.0
     camera = window.get_view_control()
+    box = shapes[0].get_axis_aligned_bounding_box()
+    camera.set_lookat(box.get_center())
     camera.set_front(front)
     camera.set_up(up)
-    camera.set_zoom(_ZOOM)
+    camera.set_zoom(_ZOOM * (np.linalg.norm(box.get_extent()) + _MARGIN_MM) / max(sizes))
 
 
 def _camera(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -59,6 +77,8 @@ def _camera(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     index, side = track.worst or (len(track) // 2, 1)
     frame = track.records[index]
     along = np.cross(frame["up"], frame["across"])
+    if len(track) == 1:
+        return frame["origin"], -along, frame["up"]
     # A fillet's plates would hide the weld from the side.
     sideways, lengthways = (0.8 if side else -0.8, -0.35) if track.is_butt else (0.2, -0.5)
     front = frame["up"] + sideways * frame["across"] + lengthways * along

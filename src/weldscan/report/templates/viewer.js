@@ -19,16 +19,20 @@ class Viewer {
   /** One layout for all sections, so that the page stays still while they change. */
   arrange({ points }) {
     const [width, height] = [0, 1].map((axis) => range(points.map((p) => p[axis]))).map(([low, high]) => high - low);
-    const isSolved = this.data.stress.some(Boolean), isSideBySide = isSolved && height > width / 3;
+    const isSolved = this.data.stress.some(Boolean),
+      isSideBySide = isSolved && height > width / 3;
     this.panel.querySelector(".overview").classList.toggle("side-by-side", isSideBySide);
-    this.wholeSize = isSideBySide ? [400, 330] : [960, Math.round(Math.min(360, Math.max(180, 120 + (850 * height) / width || 0)))];
+    this.wholeSize = isSideBySide
+      ? [400, 330]
+      : [960, Math.round(Math.min(360, Math.max(180, 120 + (850 * height) / width || 0)))];
     this.stressSize = isSolved && (isSideBySide ? [560, 330] : [960, 168]);
   }
 
   listen() {
     this.slider?.addEventListener("input", () => this.show(Number(this.slider.value)));
     for (const button of this.panel.querySelectorAll("button")) {
-      button.onclick = () => this.show(button.dataset.move ? this.index + Number(button.dataset.move) : this.data.start);
+      button.onclick = () =>
+        this.show(button.dataset.move ? this.index + Number(button.dataset.move) : this.data.start);
     }
     for (const chart of this.track.querySelectorAll("svg.along")) {
       chart.addEventListener("click", (event) => {
@@ -56,7 +60,8 @@ class Viewer {
     panel.querySelector("output")?.replaceChildren(data.position[index]);
     if (this.slider) this.slider.value = index;
     this.slider?.setAttribute("aria-valuetext", `${data.position[index]} mm`);
-    for (const cursor of this.track.querySelectorAll(".cursor")) cursor.setAttribute("transform", `translate(${data.pixel[index]})`);
+    for (const cursor of this.track.querySelectorAll(".cursor"))
+      cursor.setAttribute("transform", `translate(${data.pixel[index]})`);
   }
 
   fillTable({ toes }) {
@@ -68,7 +73,8 @@ class Viewer {
     const outside = data.outside.slice(2 * index, 2 * index + 2);
     panel.querySelectorAll("[data-column]").forEach((row, n) => {
       row.querySelectorAll("td").forEach((cell, side, cells) => {
-        cell.textContent = data.cells[n][cells.length * index + side] + (row.dataset.column === "kt" && outside[side] ? "*" : "");
+        cell.textContent =
+          data.cells[n][cells.length * index + side] + (row.dataset.column === "kt" && outside[side] ? "*" : "");
       });
     });
     panel.querySelector(".outside").hidden = !outside.includes(1);
