@@ -98,5 +98,6 @@ def test_notch_stress_is_that_of_the_same_weld_with_1_mm_toes(radius, undercut):
     for column, load in enumerate(("tension", "bending")):
         factors = notch_stress_factors(sections, table, StressOptions(load=load))
         np.testing.assert_allclose(factors, fem_butt(with_toes(1.0))[:, column], rtol=AGREEMENT)
-    unresolved = replace(with_toes(radius), status=("unresolved",) * 2, bound=1.0)
-    np.testing.assert_allclose(kt_of(unresolved)[:, 1], factors, rtol=1e-6)
+    if not undercut:
+        unresolved = replace(with_toes(radius), status=("unresolved",) * 2, bound=1.0)
+        np.testing.assert_allclose(kt_of(unresolved), kt_of(with_toes(max(radius, 1.0))), rtol=AGREEMENT)

@@ -149,6 +149,11 @@ def test_kt_u_is_the_change_that_the_uncertain_radius_and_angle_make():
     assert found.columns["kt_u"][0] == pytest.approx(np.linalg.norm([by_radius, by_angle, 0.005 * kt[0, 0]]), rel=0.15)
 
 
+def test_kt_u_grows_where_the_cap_is_a_guess():
+    whole, holed = (solved(butt(), spoil=spoil)[1].columns["kt_u"][0] for spoil in (None, hole(-3, 3)))
+    assert holed > 2 * whole
+
+
 def test_the_thread_count_changes_nothing():
     outcomes = []
     for threads in (1, 3):

@@ -3,7 +3,7 @@
 import numpy as np
 
 _LINE_SHARES = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2  # crowded at the ends, where finer curves join
-_BRIDGE_SHARES = np.linspace(0, 1, 18)[1:-1]
+_BRIDGE_SHARES = np.linspace(0, 1, 26)[1:-1]
 _ARC_STEP_RAD = np.radians(1)
 _LEAST_ARC_POINTS = 24
 _SAME_POINT_MM = 1e-7
@@ -53,13 +53,14 @@ def arc(centre: complex, radius: float, start: float, end: float) -> np.ndarray:
     return centre - 1j * np.copysign(radius, end - start) * np.exp(1j * np.linspace(start, end, count))
 
 
-def _tangents(curve: np.ndarray) -> np.ndarray:
-    """Of the parabola through each point and its neighbours. The curve needs three points."""
+def tangents(curve: np.ndarray) -> np.ndarray:
+    """Unit tangents of the parabola through each point and its neighbours. The curve needs three points."""
     steps = curve[1:] - curve[:-1]
     lengths = np.abs(steps)
     units = steps / lengths
     inner = (units[:-1] * lengths[1:] + units[1:] * lengths[:-1]) / (lengths[1:] + lengths[:-1])
-    return np.concatenate([2 * units[:1] - inner[:1], inner, 2 * units[-1:] - inner[-1:]])
+    directions = np.concatenate([2 * units[:1] - inner[:1], inner, 2 * units[-1:] - inner[-1:]])
+    return directions / np.abs(directions)
 
 
 def _cubic(start: np.ndarray, leave: np.ndarray, end: np.ndarray, arrive: np.ndarray, share: np.ndarray) -> np.ndarray:
@@ -70,17 +71,16 @@ def _cubic(start: np.ndarray, leave: np.ndarray, end: np.ndarray, arrive: np.nda
 def points_at(curve: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """Points at given arc lengths. By cubics, since the corners of a polygon would be notches."""
     along = arc_length(curve)
-    tangents = _tangents(curve)
+    slopes = tangents(curve)
     index = along[1:-1].searchsorted(lengths)
     step = along[index + 1] - along[index]
     share = (lengths - along[index]) / step
-    return _cubic(curve[index], tangents[index] * step, curve[index + 1], tangents[index + 1] * step, share)
+    return _cubic(curve[index], slopes[index] * step, curve[index + 1], slopes[index + 1] * step, share)
 
 
 def heading(curve: np.ndarray) -> np.ndarray:
     """The unit tangent at the last point."""
-    tangent = _tangents(curve[-3:])[-1]
-    return tangent / abs(tangent)
+    return tangents(curve[-3:])[-1]
 
 
 def joined(pieces: list[np.ndarray]) -> np.ndarray:
@@ -88,8 +88,9 @@ def joined(pieces: list[np.ndarray]) -> np.ndarray:
     parts = [pieces[0]]
     for piece in pieces[1:]:
         start, end = parts[-1][-1], piece[0]
-        span = abs(end - start)
-        parts += [_cubic(start, heading(parts[-1]) * span, end, -heading(piece[::-1]) * span, _BRIDGE_SHARES), piece]
+        leave, arrive = heading(parts[-1]), -heading(piece[::-1])
+        span = abs(end - start) / np.cos(np.angle(arrive / leave) / 4) ** 2  # makes a symmetric cubic follow a circle
+        parts += [_cubic(start, leave * span, end, arrive * span, _BRIDGE_SHARES), piece]
     return distinct(np.concatenate(parts))
 
 

@@ -47,7 +47,7 @@ def elastic_findings(
     outcomes, loading = solve_sections(sections, toes, options, wanted)
     both = kt_by_row(outcomes, len(toes["status"]))
     kt = both[:, LOADS.index(options.load)]
-    columns = {"kt": kt, "kt_u": _uncertainty(kt, toes), "kt_in_range": np.where(np.isnan(kt), "", "true")}
+    columns = {"kt": kt, "kt_u": _uncertainty(kt, toes, outcomes), "kt_in_range": np.where(np.isnan(kt), "", "true")}
     columns |= {f"kt_elastic_{load}": both[:, number] for number, load in enumerate(LOADS)}
     solved = [outcome for outcome in outcomes if outcome.stress is not None]
     valleys = _valleys(solved, sections, LOADS.index(options.load))
@@ -57,14 +57,17 @@ def elastic_findings(
     return sections.with_stress(stress), Findings(columns, summary, tuple(notes))
 
 
-def _uncertainty(kt: np.ndarray, toes: Table) -> np.ndarray:
-    """From the radius and angle of the toe, by how the stress in a rounded corner scales with them."""
+def _uncertainty(kt: np.ndarray, toes: Table, outcomes: list[Outcome]) -> np.ndarray:
+    """From the cap, and from the toe's radius and angle by how the stress in a rounded corner scales with them."""
+    cap_u = np.zeros(len(kt))
+    for outcome in outcomes:
+        cap_u[list(outcome.kt)] = outcome.cap_u
     angle = np.radians(toes["flank_angle_deg"])
     with np.errstate(all="ignore"):
         from_radius = kt * _corner_exponent(angle) * toes["toe_radius_u_mm"] / toes["toe_radius_mm"]
         slope = np.maximum(kt - 1, 0) * _ANGLE_RATE / np.expm1(_ANGLE_RATE * angle)
     from_angle = np.nan_to_num(slope * np.radians(toes["flank_angle_u_deg"]))
-    return np.sqrt(from_radius**2 + from_angle**2 + (_SOLVER_U * kt) ** 2)
+    return np.sqrt(from_radius**2 + from_angle**2 + (_SOLVER_U**2 + cap_u**2) * kt**2)
 
 
 def _corner_exponent(flank: np.ndarray) -> np.ndarray:

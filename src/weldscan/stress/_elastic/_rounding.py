@@ -1,4 +1,4 @@
-"""Give the toes of a surface another radius, keeping their flanks and the depth of any undercut."""
+"""Give a toe another radius, keeping its flank and the depth of any undercut."""
 
 import math
 from dataclasses import replace
@@ -16,16 +16,11 @@ _SEARCH_POINTS = 2000
 _JOIN = 0.03  # of the arc's length, left to a cubic on either side of the contact
 
 
-def rounded(surface: Surface, left_radius: float, right_radius: float) -> Surface:
-    """A radius of NaN leaves that toe as it is."""
-    return _left_rounded(_left_rounded(surface, left_radius).mirrored(), right_radius).mirrored()
-
-
-def _left_rounded(surface: Surface, radius: float) -> Surface:
+def left_rounded(surface: Surface, radius: float) -> Surface:
     """Sharpen the toe to a corner, then roll a circle along the plate until it touches the weld."""
     edge = surface.left
     flank = edge.flank / edge.direction
-    if not (np.isfinite(radius) and np.isfinite(edge.inflection) and flank.imag > _FLATTEST_FLANK):
+    if not flank.imag > _FLATTEST_FLANK:
         return surface
     (_, inflection), (other_toe, _) = surface.toe_stretches()
     local = edge.on_plate(surface.curve)

@@ -9,9 +9,10 @@ from weldscan._table import Table
 from weldscan._threads import in_parallel
 from weldscan.geometry._section import Section, Sections
 from weldscan.stress._elastic._curves import Unsolvable, arc_length, points_at
+from weldscan.stress._elastic._filling import left_filled
 from weldscan.stress._elastic._joints import Root, solve_butt, solve_fillet
 from weldscan.stress._elastic._plates import Loading, butt_plates, fillet_plates, loading_by_seam
-from weldscan.stress._elastic._rounding import rounded
+from weldscan.stress._elastic._rounding import left_rounded
 from weldscan.stress._elastic._solve import SideStress
 from weldscan.stress._elastic._surface import Surface, mirror, surface_of
 from weldscan.stress._options import StressOptions
@@ -34,6 +35,7 @@ class Outcome:
     """The highest stress between the toes."""
     cap_points: np.ndarray | None = None
     """(2, 3): where that is, in the scan."""
+    cap_u: float = 0.0
     failure: str = ""
 
 
@@ -88,9 +90,17 @@ def _solve_cut(job: _Job, indexes: list[int]) -> list[Outcome]:
 
 def _prepared(section: Section, radius: float | None) -> Surface:
     surface = surface_of(section)
+    return _left_reshaped(_left_reshaped(surface, radius).mirrored(), radius).mirrored()
+
+
+def _left_reshaped(surface: Surface, radius: float | None) -> Surface:
+    toe = surface.left.toe
+    if np.isnan(surface.left.inflection):
+        return surface
+    if radius is not None:
+        return left_rounded(surface, radius)
     # The fit of an unresolved toe may be sharper than the scan can prove; its bound gives a Kt that is sure.
-    left, right = (radius or (toe.radius if toe.status == "unresolved" else np.nan) for toe in section._toes)
-    return rounded(surface, left, right)
+    return left_filled(surface, toe.radius) if toe.status == "unresolved" else surface
 
 
 def _solve_body(job: _Job, parts: list[tuple[Section, Surface]]) -> tuple[list[Surface], list[SideStress], str]:
@@ -134,7 +144,7 @@ def _read(
         points, stress, on_cap = mirror(points), stress[::-1], on_cap[::-1]
     table = np.column_stack([points.real, points.imag, stress])
     cap_points = section.to_scan(table[on_cap.argmax(axis=0), :2])
-    return Outcome(index, kt, _thinned(table), underside, tuple(on_cap.max(axis=0)), cap_points)
+    return Outcome(index, kt, _thinned(table), underside, tuple(on_cap.max(axis=0)), cap_points, surface.cap_u)
 
 
 def _thinned(table: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from weldscan.stress._elastic._curves import (
     joined,
     nearest,
     points_at,
+    tangents,
 )
 from weldscan.stress._elastic._filter import filter_width, smooth_runs, without_spatter
 
@@ -22,11 +23,18 @@ _OUTLINE_REFINEMENT = 3  # points for each of the outline's own, so that its cur
 _JOIN_SLOPE = 0.02  # a misfit between two pieces is spread so far that it tilts the surface no more than this
 _LEAST_JOIN_MM = 0.2
 _LONGEST_JOIN_MM = 1.5
+_PATIENCE = 3.0  # filter widths; a longer join may be steeper, or it would replace real detail of the cap
+_MISFIT_POINTS = 5  # averaged, so that two deviations of one point's noise are over four of their mean
+_MISFIT_NOISES = 2.0
+_LEAST_MISFIT_MM = 0.005
 _GROOVE_REACH_MM = 3.0  # beyond the fitted toe: a groove further out is not the weld's
 _LEAST_GROOVE_MM = 0.03
 _ON_PLATE_NOISES = 4.0
 _WIDEST_FILTER = 1 / 8  # of the weld's width; more would flatten the bead
 _LONGEST_GAP = 0.4  # of the weld's width; beyond that the cap would be a guess
+# Times the squared share of the weld's width. Sized on the worst errors of simulated poor scans.
+_FILTER_U = 3.0
+_GAP_U = 0.2
 
 
 @dataclass(frozen=True)
@@ -68,10 +76,14 @@ class Surface:
     """From the left plate line to the right one."""
     left: Edge
     right: Edge
+    cap_u: float
+    """Relative standard uncertainty of Kt, from how far the cap had to be smoothed and bridged."""
     is_mirrored: bool = False
 
     def mirrored(self) -> "Surface":
-        return Surface(mirror(self.curve), self.right.mirrored(), self.left.mirrored(), not self.is_mirrored)
+        return Surface(
+            mirror(self.curve), self.right.mirrored(), self.left.mirrored(), self.cap_u, not self.is_mirrored
+        )
 
     @property
     def middle(self) -> complex:
@@ -110,7 +122,10 @@ def surface_of(section: Section) -> Surface:
     divide = np.nan_to_num((left.inflection + right.inflection).real / 2, nan=(left.start + right.start).real / 2)
     first = _toe_curve(left, _outline(left.toe), points, noise, width, divide)
     last = mirror(_toe_curve(right.mirrored(), mirror(_outline(right.toe)), mirror(points), noise, width, -divide))
-    return Surface(_with_cap(first, last, points, noise, width, weld_width), left, right)
+    curve, gap = _with_cap(first, last, points, noise, width)
+    if gap > _LONGEST_GAP * weld_width:
+        raise Unsolvable("too much of its cap is missing from the scan")
+    return Surface(curve, left, right, _FILTER_U * (width / weld_width) ** 2 + _GAP_U * (gap / weld_width) ** 2)
 
 
 def _edge(toe: Toe) -> Edge:
@@ -147,10 +162,23 @@ def _toe_curve(
     places = np.arange((len(along) - 1) * _OUTLINE_REFINEMENT + 1) / _OUTLINE_REFINEMENT
     toe = points_at(outline, np.interp(places, np.arange(len(along)), along))
     before_divide = np.logical_and.accumulate(toe.real < divide - width / 2)
-    toe = toe[: max(before_divide.sum(), 3)]
+    toe = toe[: max(min(before_divide.sum(), _on_points(toe, edge, points, noise)), 3)]
     pieces = [*_groove_before(edge, toe, points, noise, width), toe]
     first = complex(edge.on_plate(pieces[0][0]))
     return joined([_plate_before(edge, first.real - _join_length(first.imag)), *pieces])
+
+
+def _on_points(toe: np.ndarray, edge: Edge, points: np.ndarray, noise: float) -> int:
+    """How many points of a fitted toe to keep: past its inflection, only while the scan still follows it."""
+    inflection = nearest(toe, edge.inflection)
+    flank, seen = toe[inflection:], points[nearest(points, edge.inflection) : nearest(points, toe[-1]) + 1]
+    if len(flank) < 3 or len(seen) < _MISFIT_POINTS:
+        return len(toe)
+    feet = np.abs(seen[:, None] - flank).argmin(axis=1)
+    misfit = ((seen - flank[feet]) / tangents(flank)[feet]).imag
+    running = np.convolve(misfit, np.ones(_MISFIT_POINTS) / _MISFIT_POINTS, "valid")
+    is_off = np.abs(running) > max(_MISFIT_NOISES * noise, _LEAST_MISFIT_MM)
+    return inflection + 1 + int(feet[is_off.argmax()]) if is_off.any() else len(toe)
 
 
 def _join_length(misfit: float) -> float:
@@ -169,7 +197,7 @@ def _groove_before(edge: Edge, toe: np.ndarray, points: np.ndarray, noise: float
     if is_deep.sum() < 3:
         return []
     runs = smooth_runs(before, noise, max(width, filter_width(before, noise, 0)))
-    return _leading_to(_clean(runs), toe)
+    return _leading_to(_clean(runs), toe, width)
 
 
 def _clean(runs: list[np.ndarray]) -> list[np.ndarray]:
@@ -177,26 +205,27 @@ def _clean(runs: list[np.ndarray]) -> list[np.ndarray]:
 
 
 def _with_cap(
-    first: np.ndarray, last: np.ndarray, points: np.ndarray, noise: float, width: float, weld_width: float
-) -> np.ndarray:
+    first: np.ndarray, last: np.ndarray, points: np.ndarray, noise: float, width: float
+) -> tuple[np.ndarray, float]:
+    """The two toes joined by the filtered points between them, and the longest stretch without any."""
     runs = smooth_runs(points[nearest(points, first[-1]) : nearest(points, last[0]) + 1], noise, width)
-    if max(abs(after[0] - before[-1]) for before, after in pairwise([first, *runs, last])) > _LONGEST_GAP * weld_width:
-        raise Unsolvable("too much of its cap is missing from the scan")
-    return joined([first, *_leading_to(_following(first, _clean(runs)), last), last])
+    gap = max(abs(after[0] - before[-1]) for before, after in pairwise([first, *runs, last]))
+    return joined([first, *_leading_to(_following(first, _clean(runs), width), last, width), last]), gap
 
 
-def _following(curve: np.ndarray, runs: list[np.ndarray]) -> list[np.ndarray]:
+def _following(curve: np.ndarray, runs: list[np.ndarray], width: float) -> list[np.ndarray]:
     """The runs, without as much of their start as a gentle join to the curve's end needs."""
     leave = heading(curve)
     for number, run in enumerate(runs):
         chords, arrive = run[:-2] - curve[-1], np.diff(run)[:-1]
         # An arc's chord halves the angle between its end tangents; any more than that is an S-bend.
         bend = np.abs(np.angle(chords / (leave + arrive / np.abs(arrive))))
-        is_clear = (bend < _JOIN_SLOPE) | ((np.abs(chords) > _LONGEST_JOIN_MM) & (bend < np.pi / 2))
+        is_clear = bend < np.minimum(_JOIN_SLOPE * (1 + (np.abs(chords) / (_PATIENCE * width)) ** 2), np.pi / 4)
+        is_clear &= np.abs(chords) > width
         if is_clear.any():
             return [run[is_clear.argmax() :], *runs[number + 1 :]]
     return []
 
 
-def _leading_to(runs: list[np.ndarray], curve: np.ndarray) -> list[np.ndarray]:
-    return [mirror(run) for run in _following(mirror(curve), [mirror(run) for run in runs[::-1]])[::-1]]
+def _leading_to(runs: list[np.ndarray], curve: np.ndarray, width: float) -> list[np.ndarray]:
+    return [mirror(run) for run in _following(mirror(curve), [mirror(run) for run in runs[::-1]], width)[::-1]]
