@@ -67,6 +67,19 @@ def test_one_hidden_toe_is_one_cause():
     assert [entry["text"] for entry in weld.quality()["unmeasured"]] == ["Not checked at 7 mm: an obstructed toe."]
 
 
+def test_no_limit_is_quoted_while_the_thickness_that_selects_it_is_unknown():
+    worst = imperfection(MadeWeld(thickness_mm=np.nan, undercut_mm=0.28).quality(), "undercut")["worst"]
+    assert (worst["text"], worst["limits"]) == ("0.28 mm", {"B": None, "C": None, "D": None})
+
+
+def test_a_worse_spot_does_not_hide_the_stretch_round_it():
+    quality = MadeWeld().set(30, 80, flank_angle_deg=40).set(52, 52, flank_angle_deg=80).quality()
+    found = [
+        (each["level"], each["from_mm"], each["to_mm"]) for each in imperfection(quality, "toe angle")["stretches"]
+    ]
+    assert found == [("D", 52, 52), ("C", 53, 80), ("C", 30, 51)]
+
+
 def test_a_failure_stands_whatever_else_is_unmeasured():
     assert MadeWeld().hide(70, 72).set(5, 6, flank_angle_deg=95).quality()["level"] == "fail"
 

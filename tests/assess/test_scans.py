@@ -45,7 +45,7 @@ def test_a_sound_weld_is_level_b():
 def test_a_planted_imperfection(shape, changes, name, level):
     found = imperfection(graded(shape | {"geometry": planted(11, 18, **changes)}), name)
     assert found["level"] == level
-    (stretch,) = found["stretches"]
+    (stretch,) = (each for each in found["stretches"] if each["level"] == level)
     assert (stretch["from_mm"], stretch["to_mm"]) == pytest.approx((11, 18), abs=1)
 
 

@@ -43,7 +43,7 @@ def assess_fatigue(weld: Weld, sections: Sections, options: AssessOptions) -> Fi
     }
     fatigue["assumptions"] = _assumptions(weld, options, categories, fatigue)
     fatigue["warnings"] = _warnings(weld, options, fatigue, columns)
-    fatigue["headline"] = _headline(fatigue)
+    fatigue["headline"] = _headline(fatigue, options)
     return Findings(columns, {"fatigue": fatigue})
 
 
@@ -197,7 +197,7 @@ def life_text(cycles: Any) -> str:
     return f"{rounded / 1e6:,g} million cycles" if rounded >= 1e6 else f"{rounded:,.0f} cycles"
 
 
-def _headline(fatigue: dict[str, Any]) -> str:
+def _headline(fatigue: dict[str, Any], options: AssessOptions) -> str:
     def outcome(found: dict[str, Any]) -> str:
         if found["unlimited"]:
             return "no damage"
@@ -206,7 +206,8 @@ def _headline(fatigue: dict[str, Any]) -> str:
     parts = []
     if nominal := fatigue["nominal"]:
         facts = [f"category {nominal['category_mpa']:g}" + " at the root" * (nominal["crack_at"] == "root")]
-        facts += ["borderline"] * nominal["borderline"] + [f"km {nominal['km']:.2f}"] * (nominal["km"] > 1)
+        span = "" if options.free_span else " for the worst span"
+        facts += ["borderline"] * nominal["borderline"] + [f"km {nominal['km']:.2f}{span}"] * (nominal["km"] > 1)
         parts.append(f"{outcome(nominal)} by EN 1993-1-9 ({', '.join(facts)})")
     if notch := fatigue["notch"]:
         parts.append(

@@ -83,6 +83,8 @@ def grade(inputs: Inputs, standard: Standard, rules: tuple[Rule, ...]) -> Grades
     )
     governing = np.argmax([found[1].sum(axis=0) for found in by_rule], axis=0)
 
+    is_told = np.where(np.isnan(applies).any(axis=0), np.nan, 1.0)  # else the limits may be another rule's
+
     def of_governing(results: list[np.ndarray]) -> np.ndarray:
         return np.select([governing == index for index in range(len(rules))], results)
 
@@ -94,8 +96,8 @@ def grade(inputs: Inputs, standard: Standard, rules: tuple[Rule, ...]) -> Grades
         rule=governing,
         value=of_governing([rule.value(inputs.values) for rule in rules]),
         uncertainty=of_governing([_spread(inputs, rule, None) for rule in rules]),
-        limits=of_governing([_evaluate(rule.limits, inputs.values) for rule in rules]),
-        short_limits=of_governing([_evaluate(rule.short_limits, inputs.values) for rule in rules]),
+        limits=is_told * of_governing([_evaluate(rule.limits, inputs.values) for rule in rules]),
+        short_limits=is_told * of_governing([_evaluate(rule.short_limits, inputs.values) for rule in rules]),
     )
 
 

@@ -31,7 +31,7 @@ def describe_imperfection(inputs: Inputs, standard: Standard, grades: Grades) ->
     levels = level_index(grades.states)
     applies = (grades.states != NOT_APPLICABLE).any(axis=0)
     measured = np.flatnonzero(applies & np.isfinite(grades.value))
-    at_fault = _worst_first(inputs.weld.stretches(levels > 0), grades, levels)
+    at_fault = _worst_first(inputs.weld, grades, levels)
     stretches = []
     for rows in at_fault[:MAX_STRETCHES]:
         span = inputs.weld.span(rows)
@@ -57,13 +57,10 @@ def _badness(grades: Grades, levels: np.ndarray, rows: np.ndarray) -> np.ndarray
     return sign * (grades.value[rows] - np.nan_to_num(limit, posinf=0.0, neginf=0.0))
 
 
-def _worst_first(stretches: list[np.ndarray], grades: Grades, levels: np.ndarray) -> list[np.ndarray]:
-    """Each stretch is cut down to what lies between its first and last toe of its worst level."""
-    trimmed = []
-    for rows in stretches:
-        worst = np.flatnonzero(levels[rows] == levels[rows].max())
-        trimmed.append(rows[worst[0] : worst[-1] + 1])
-    return sorted(trimmed, key=lambda rows: (-levels[rows].max(), -len(rows), -_badness(grades, levels, rows).max()))
+def _worst_first(weld: Weld, grades: Grades, levels: np.ndarray) -> list[np.ndarray]:
+    """The unbroken stretches of each level below the best."""
+    stretches = [rows for level in np.unique(levels[levels > 0]) for rows in weld.stretches(levels == level)]
+    return sorted(stretches, key=lambda rows: (-levels[rows[0]], -len(rows), -_badness(grades, levels, rows).max()))
 
 
 def _finding(weld: Weld, standard: Standard, grades: Grades, levels: np.ndarray, rows: np.ndarray) -> dict[str, Any]:
