@@ -37,6 +37,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,500 is one and a half, or fifteen hundred
 _DECIMAL = re.compile(r"[+-]?\d*([.,])\d+(e[+-]?\d+)?", re.IGNORECASE)
+_UNCALCULATED = re.compile(rb'<c(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 
 Row = tuple[int, list[str]]
 """The row's number in the file, and its cells."""
@@ -57,7 +58,8 @@ class Sheet:
     """Each row's number in the file, for messages."""
     units: dict[str, str]
     """Lower case, from a row of units or the end of the name; "" if neither states one."""
-    separator: str = ","
+    separator: str = ""
+    """Empty if the cells were typed values, as in a workbook."""
     notes: tuple[str, ...] = ()
     """Warnings for the user."""
 
@@ -105,6 +107,8 @@ class Sheet:
     @functools.cached_property
     def _decimal_sign(self) -> str:
         """The sign that the table's clear cases use; else a point, where the format implies it."""
+        if not self.separator:
+            return "."
         cells = chain.from_iterable(column[:1000] for column in self.columns.values())
         signs = {found[1] for cell in cells if (found := _DECIMAL.fullmatch(cell)) and not _EITHER_WAY.fullmatch(cell)}
         if len(signs) == 1:
@@ -133,7 +137,7 @@ def read_sheet(path: str | os.PathLike[str], expect: Iterable[str], *, only: Ite
         sheet = _tabulate(str(path), rows, wanted, separator, None if only is None else set(map(name_key, only)))
     except csv.Error as error:
         raise ReadError(f"{path}: not a table ({error}). Look for a quotation mark that is never closed.") from None
-    return replace(sheet, notes=_encoding_notes(path)) if separator else sheet
+    return replace(sheet, notes=_encoding_notes(path) if separator else _formula_notes(path))
 
 
 def _encoding_notes(path: Path) -> tuple[str, ...]:
@@ -144,6 +148,14 @@ def _encoding_notes(path: Path) -> tuple[str, ...]:
     except UnicodeDecodeError as error:
         row = data.count(b"\n", 0, error.start) + 1
         return (f"{path.name} is not UTF-8 (row {row}). If letters look wrong, save it as CSV UTF-8 or xlsx.",)
+    return ()
+
+
+def _formula_notes(path: Path) -> tuple[str, ...]:
+    """Programs that write workbooks leave their formulas without a value."""
+    with zipfile.ZipFile(path) as book:
+        if any(_UNCALCULATED.search(book.read(name)) for name in book.namelist() if "worksheets/sheet" in name):
+            return (f"{path.name} has formulas with no value, which count as empty. Save it from a spreadsheet.",)
     return ()
 
 
@@ -212,10 +224,8 @@ def _cells_of(sheet: Any, path: Path) -> Iterator[Row]:
 
 
 def cell_text(value: object) -> str:
-    """A typed value as text that `Sheet.parse_number` can read only one way."""
     if isinstance(value, float):
-        text = "" if math.isnan(value) else f"{value:.15g}"
-        return text + "0" if _EITHER_WAY.fullmatch(text) else text
+        return "" if math.isnan(value) else f"{value:.15g}"
     return "" if value is None else str(value).removesuffix(" 00:00:00")
 
 

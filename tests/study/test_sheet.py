@@ -51,6 +51,17 @@ def test_a_workbook_gives_the_sheet_with_the_columns(tmp_path):
     assert content(tmp_path / "t.xlsx") == (["7", "b"], [10.125, 8.5], ["CO2", ""])
 
 
+def test_a_formula_that_was_never_calculated_gets_a_note(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["a", "b"], [1, 2]):
+        book.active.append(row)
+    book.save(tmp_path / "t.xlsx")
+    assert not read_sheet(tmp_path / "t.xlsx", ["a"]).notes
+    book.active["B2"] = "=A2*2"
+    book.save(tmp_path / "t.xlsx")
+    assert "formulas with no value" in read_sheet(tmp_path / "t.xlsx", ["a"]).notes[0]
+
+
 def test_a_guessed_code_page_gets_a_note(tmp_path):
     (tmp_path / "t.csv").write_bytes("a\nb\nаргон\n".encode("cp1251"))
     assert "not UTF-8 (row 3)" in read_sheet(tmp_path / "t.csv", ["a"]).notes[0]

@@ -1,6 +1,7 @@
 """weldscan batch"""
 
 import contextlib
+import logging
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -37,6 +38,8 @@ def command(paths: tuple[str, ...], no_report: bool, as_json: bool, quiet: bool,
     """
     if not quiet:
         announce_compiling()
+    if options["scheduler"]:
+        logging.disable(logging.ERROR)  # Dask logs tracebacks for what the batch reports in a line
     with _progress_bar(shown=not quiet and sys.stderr.isatty()) as progress:
         result = batch(paths, report=not no_report, progress=progress, **options)
     if as_json:

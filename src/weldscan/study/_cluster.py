@@ -25,6 +25,7 @@ from weldscan.study._pool import Pool
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 120  # long enough for a worker to be restarted
 MAX_SENT_BYTES = 2 * 10**9  # scans under way at once; the client and the scheduler each hold a copy
+IDLE_SECONDS = 30  # then our processes on a Dask worker end
 _POLL_SECONDS = 1
 _SLOTS = (16, 512)  # scans under way: enough for a cluster that grows, and one thread here for each
 
@@ -75,9 +76,6 @@ class Cluster:
     def close(self) -> None:
         self._trouble = "interrupted"
         with contextlib.suppress(Exception):  # the scheduler may be gone
-            if self._client.status == "running":
-                self._client.run(_retire_processes, on_error="ignore", callback_timeout=CONNECT_SECONDS)
-        with contextlib.suppress(Exception):
             self._client.close(timeout=CONNECT_SECONDS)
 
     def _ask(self, task: Task, files: dict[str, bytes], content: bytes | None) -> Any:
@@ -152,6 +150,7 @@ def _measure_there(request: _Request) -> tuple[dict[str, Any], dict[str, bytes]]
         copies = {key: _keep(scratch / key, task.settings[key], data) for key, data in request.files.items()}
         here = replace(task, scan=scan, copies=copies, folder=str(scratch / "results"))
         outcome = _pool.run(here, min(request.threads, get_worker().state.nthreads))
+        _idle_watch.restart()
         results = {path.name: path.read_bytes() for path in Path(here.folder).glob("*")}
     cause = outcome.cause.replace(scan, task.scan)
     for key, copy in copies.items():
@@ -172,5 +171,19 @@ def _keep(folder: Path, original: str, content: bytes) -> str:
     return str(folder / name)
 
 
-def _retire_processes() -> None:
-    _pool.retire_idle()
+class _IdleWatch:
+    """Gives a Dask worker its memory back once no task has come for a while, however the batch ended."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._timer = threading.Timer(0, lambda: None)
+
+    def restart(self) -> None:
+        with self._lock:
+            self._timer.cancel()
+            self._timer = threading.Timer(IDLE_SECONDS, _pool.retire_idle)
+            self._timer.daemon = True
+            self._timer.start()
+
+
+_idle_watch = _IdleWatch()
