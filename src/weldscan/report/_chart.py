@@ -66,6 +66,10 @@ class Chart:
     images: list[tuple[str, float, float]] = field(default_factory=list)
     """Data URI, left and right pixel."""
 
+    @property
+    def size_bytes(self) -> int:
+        return sum(len(path) for _, path in self.layers) + sum(len(image[0]) for image in self.images)
+
 
 def round_step(least: float) -> float:
     """The smallest of 1, 2, 5, 10, 20... that is at least this."""

@@ -16,7 +16,7 @@ from weldscan.report._tracks import Track
 
 _PIXELS = (TOP, TOP + 190)
 _FLAG_PX = 9
-_KEY_PIXELS = ((RIGHT - 220, RIGHT), (4, 14))
+_KEY_PIXELS = ((RIGHT - 280, RIGHT), (4, 14))
 _LEVELS = 127  # colours in the image; index 0 is left transparent, for holes
 _LEAST_RANGE_MM = (-0.2, 0.3)  # so that the noise of a flat surface stays pale
 _STRAY_PERCENT = 0.2  # spatter and stray points must not set the colour scale
@@ -38,7 +38,7 @@ def height_map(track: Track, x_axis: Axis) -> tuple[Chart, Chart]:
     y_axis = _chart.linear_axis(relief.across[0], relief.across[-1], _PIXELS, ticks=8)
     chart = Chart("Distance across the weld (mm)", x_axis, y_axis, _toe_lines(track, x_axis, y_axis), images)
     ramp = _png(np.arange(1, _LEVELS + 1, dtype=np.uint8)[None], palette)
-    key_axes = _chart.linear_axis(low, high, _KEY_PIXELS[0], ticks=6), Axis((0, 1), _KEY_PIXELS[1], ())
+    key_axes = _chart.linear_axis(low, high, _KEY_PIXELS[0], ticks=7), Axis((0, 1), _KEY_PIXELS[1], ())
     return chart, Chart("", *key_axes, [], [(ramp, *_KEY_PIXELS[0])])
 
 

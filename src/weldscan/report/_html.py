@@ -16,10 +16,17 @@ from weldscan.report._page import render
 from weldscan.report._quantities import KT, RADIUS, STATUS_MEANINGS, UNDERCUT, main_quantities
 from weldscan.report._tracks import Track, tracks_of
 from weldscan.report._viewer import viewer_data, viewer_rows
+from weldscan.stress import FORMULA_BIAS
+
+_DATA_BYTES = 13_000_000  # of charts and sections; text, tables and the verdict fit in the rest of 15 MB
+_LEAST_VIEWER_BYTES = 2_000_000
 
 
 def report_html(result: Result) -> str:
     tracks = tracks_of(result)
+    parts = [_part(track) for track in tracks]
+    chart_bytes = sum(chart.size_bytes for part in parts for chart in (*part.get("map", ()), *part.get("strips", ())))
+    viewers = viewer_data(tracks, max(_DATA_BYTES - chart_bytes, _LEAST_VIEWER_BYTES))
     return render(
         "report.html",
         summary=result.summary,
@@ -27,20 +34,19 @@ def report_html(result: Result) -> str:
         finding=finding_of(tracks),
         doubts=doubts_of(tracks),
         notes=other_notes(result.summary["notes"]),
-        parts=[_part(track, *data) for track, data in zip(tracks, viewer_data(tracks), strict=True)],
+        parts=[part | {"carried": count, "data": data} for part, (count, data) in zip(parts, viewers, strict=True)],
         settings=_settings(result.summary["settings"]),
         meanings=STATUS_MEANINGS,
         side_colours=SIDE_COLOURS,
         model_name=model_name,
+        formula_bias=FORMULA_BIAS,
     )
 
 
-def _part(track: Track, carried: int, data: str) -> dict[str, Any]:
+def _part(track: Track) -> dict[str, Any]:
     """All that the page shows of one track."""
-    part = {
+    part: dict[str, Any] = {
         "track": track,
-        "carried": carried,
-        "data": data,
         "worst": [at_worst(track, quantity) for quantity in (KT, RADIUS)],
         "rows": viewer_rows(track),
         "statuses": [status for status in STATUS_MEANINGS if (track.column("status") == status).any()],

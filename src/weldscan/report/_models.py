@@ -32,6 +32,9 @@ def models_of(track: Track) -> tuple[list[Model], Axis] | None:
     columns = {model: values for model, values in columns.items() if np.isfinite(values).any()}
     if not columns or track.worst is None:
         return None
+    if not track.is_butt:  # the toe on the unloaded plate has almost no stress, and would halve the median
+        for values in columns.values():
+            values[:, 1 - track.worst[1]] = np.nan
     axis = _chart.linear_axis(*_chart.padded_range(np.array(list(columns.values())), 0.5), _PIXELS, ticks=6)
     return [_model(track, model, values, axis) for model, values in columns.items()], axis
 

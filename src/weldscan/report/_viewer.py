@@ -13,7 +13,6 @@ from weldscan.report._page import fixed
 from weldscan.report._quantities import Quantity
 from weldscan.report._tracks import Track
 
-_LIMIT_BYTES = 11_000_000  # leaves room for the charts in a file under 15 MB
 _MOST_SECTIONS = 4100  # face and root of a 2 m weld, at the default step
 _TOTAL_POINTS = 1_600_000  # at 3 to 4 bytes each
 _MOST_POINTS = 1500  # in one section: more cannot be told apart on the page
@@ -36,7 +35,7 @@ def viewer_rows(track: Track) -> list[Quantity]:
     return [row for row in rows if row not in absent and np.isfinite(track.column(row.column)).any()]
 
 
-def viewer_data(tracks: list[Track]) -> list[tuple[int, str]]:
+def viewer_data(tracks: list[Track], limit_bytes: int) -> list[tuple[int, str]]:
     """For each track, how many of its sections fit, and their JSON."""
     total = sum(map(len, tracks))
     share = min(1.0, _MOST_SECTIONS / total)
@@ -45,9 +44,9 @@ def viewer_data(tracks: list[Track]) -> list[tuple[int, str]]:
         choices = [_choose(track, math.ceil(share * len(track))) for track in tracks]
         texts = [_track_json(track, chosen, points) for track, chosen in zip(tracks, choices, strict=True)]
         size = sum(len(text.encode()) for text in texts)
-        if size <= _LIMIT_BYTES or share * total < len(tracks):
+        if size <= limit_bytes or share * total < len(tracks):
             return list(zip(map(len, choices), texts, strict=True))
-        share *= 0.95 * _LIMIT_BYTES / size
+        share *= 0.95 * limit_bytes / size
 
 
 def _choose(track: Track, count: int) -> np.ndarray:

@@ -14,10 +14,11 @@ from weldscan.scan import Scan
 
 _SIZE_PX = (1280, 800)
 _MOST_TRIANGLES = 1_500_000  # Open3D takes about 600 bytes for each; a larger mesh is drawn as points
-_MOST_POINTS = 1_000_000  # about one for each pixel
+_MOST_POINTS = 2_000_000  # about two for each pixel
 _NORMAL_NEIGHBOURS = 24
 _ZOOM = 0.45  # the toe lines then just fit the window
 _MARGIN_MM = 12
+_WIDEST_VIEW_MM = 300.0  # a longer weld opens at its critical toe, or the toe lines would be too thin to see
 _POLL_SECONDS = 0.01
 
 
@@ -65,10 +66,11 @@ def _arrange(window: Any, shapes: list[Any], front: np.ndarray, up: np.ndarray) 
     rendering.mesh_show_back_face, rendering.point_size = True, 3.0
     camera = window.get_view_control()
     box = shapes[0].get_axis_aligned_bounding_box()
-    camera.set_lookat(box.get_center())
+    span = float(np.linalg.norm(box.get_extent())) + _MARGIN_MM
+    camera.set_lookat(box.get_center() if span < _WIDEST_VIEW_MM else np.zeros(3))
     camera.set_front(front)
     camera.set_up(up)
-    camera.set_zoom(_ZOOM * (np.linalg.norm(box.get_extent()) + _MARGIN_MM) / max(sizes))
+    camera.set_zoom(_ZOOM * min(span, _WIDEST_VIEW_MM) / max(sizes))
 
 
 def _camera(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
