@@ -22,6 +22,7 @@ LAYOUTS = {
     "reordered": lambda p: lines(p, "{n},{z},0.5,{x},{y},ok", "Id,Z [mm],nx,X [mm],Y [mm],Remark\n"),
     "CloudCompare": lambda p: lines(p, "{x} {y} {z} 7", "//X Y Z Scalar_field\n60\n"),
     "height named": lambda p: lines(p, "{n},{x},{y},{z}", ",x,y,height\n"),
+    "underlined": lambda p: lines(p, head="x y z\n-- -- --\n"),
     "labels": lambda p: lines(p, "P{n};{x};{y};{z}"),
     "gaps": lambda p: lines(p[:30], "{x},{y},{z}") + ",,\n\n# more\n" + lines(p[30:], "{x},{y},{z}") + ",,\n",
     "typographic minus": lambda p: lines(p).replace("-", "−"),

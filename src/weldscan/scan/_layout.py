@@ -22,6 +22,7 @@ _NO_ROWS = "no rows of two or three numbers were found. Export the points as x y
 _UNIT = "|".join(sorted(UNIT_SPELLINGS, key=len, reverse=True))
 _UNIT_ENDING = re.compile(rf"(?:^|[\s_/\[(])({_UNIT})\s*[\])]?$")
 _UNIT_STATEMENT = re.compile(rf"\b(?:units?|einheit)\b[\W_]+({_UNIT})(?![\w/])")
+_DASHES = re.compile(r"[^\w-]*-\W*")  # an underline, or a row of units with none to give: not a missing point
 _FILLER = r"(?:point|points|pos|position|coord|coordinate|koordinate|axis|value|actual)"
 _AXIS_NAME = re.compile(rf"(?:{_FILLER}[\W_]*)?([xyz])(?:[\W_]*{_FILLER})?")
 _OTHER_NAME = re.compile(r"|i|id|idx|index|n|no|nr|num|number|point|row|unnamed.*|time.*|intens.*|quality|[rgb]|n[xyz]")
@@ -66,6 +67,8 @@ def find_layout(text: Text) -> Layout:
     kinds = fields.kinds[cells]
     is_numeric = ((kinds <= MISSING) | (kinds == BROKEN)).sum(axis=0) > (kinds == WORD).sum(axis=0)
     first = rows[(kinds[:, is_numeric] != WORD).all(axis=1).argmax()]
+    if first < rows[-1] and _DASHES.fullmatch(text.line(_line_start(fields, first))):
+        first += 1
     while first and numbers[first - 1] and _is_damaged_row(text, fields, first - 1, separator, width):
         first -= 1  # to be refused with the other rows, not lost with the header
     header = [text.line(_line_start(fields, line)).lower() for line in range(max(first - _MOST_TITLES, 0), first)]
