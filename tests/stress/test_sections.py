@@ -57,6 +57,14 @@ def test_a_random_poor_scan_gives_the_right_kt_or_none(seed):
         np.testing.assert_allclose(kt, kt_of(shape, thickness=thickness), rtol=0.03)
 
 
+def test_a_fit_that_leaves_the_points_past_its_inflection_is_not_followed():
+    table, sections = measured([butt()], noise=0.002)
+    sections.toes["outline"][0, 0, -8:, 1] += 0.002 * np.arange(8) ** 2
+    found = find_stress(table, sections, StressOptions(kt="elastic"))[1]
+    np.testing.assert_allclose(found.columns["kt"], kt_of(butt())[:, 0], rtol=0.01)
+    assert not found.notes
+
+
 def test_plate_angle_and_misalignment_are_levelled_out():
     side = toe(0.6, 35)
     kinked = weld(side, [1.0, (6, -35), 2, (46, 5), 2, (6, -35), 1.0], side)

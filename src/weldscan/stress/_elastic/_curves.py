@@ -26,6 +26,10 @@ def distinct(curve: np.ndarray) -> np.ndarray:
     return np.concatenate([curve[:1], curve[1:][np.abs(curve[1:] - curve[:-1]) > _SAME_POINT_MM]])
 
 
+def mirror(curve: np.ndarray) -> np.ndarray:
+    return -curve[::-1].conj()
+
+
 def nearest(curve: np.ndarray, point: complex) -> int:
     return int(np.abs(curve - point).argmin())
 

@@ -45,7 +45,7 @@ def _levelled(surface: Surface, plates: tuple[float, float]) -> np.ndarray:
         edge.on_plate(surface.curve) - edge.on_plate(surface.middle).real + 0.5j * thickness
         for edge, thickness in zip((surface.left, surface.right), plates, strict=True)
     )
-    start, stop = (np.nan_to_num(edge.inflection.real, nan=edge.start.real) for edge in (surface.left, surface.right))
+    start, stop = surface.left.top.real, surface.right.top.real
     return left + (right - left) * ease((surface.curve.real - start) / max(stop - start, 1e-9))
 
 

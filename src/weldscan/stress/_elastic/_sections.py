@@ -8,13 +8,13 @@ import numpy as np
 from weldscan._table import Table
 from weldscan._threads import in_parallel
 from weldscan.geometry._section import Section, Sections
-from weldscan.stress._elastic._curves import Unsolvable, arc_length, points_at
+from weldscan.stress._elastic._curves import Unsolvable, arc_length, mirror, points_at
 from weldscan.stress._elastic._filling import left_filled
 from weldscan.stress._elastic._joints import Root, solve_butt, solve_fillet
 from weldscan.stress._elastic._plates import Loading, butt_plates, fillet_plates, loading_by_seam
 from weldscan.stress._elastic._rounding import left_rounded
 from weldscan.stress._elastic._solve import SideStress
-from weldscan.stress._elastic._surface import Surface, mirror, surface_of
+from weldscan.stress._elastic._surface import Surface, surface_of
 from weldscan.stress._options import StressOptions
 
 _KEPT_POINTS = 150  # of surface stress, saved with each section
@@ -144,6 +144,7 @@ def _read(
         points, stress, on_cap = mirror(points), stress[::-1], on_cap[::-1]
     table = np.column_stack([points.real, points.imag, stress])
     cap_points = section.to_scan(table[on_cap.argmax(axis=0), :2])
+    table = table[(points.real >= section.points[:, 0].min()) & (points.real <= section.points[:, 0].max())]
     return Outcome(index, kt, _thinned(table), underside, tuple(on_cap.max(axis=0)), cap_points, surface.cap_u)
 
 

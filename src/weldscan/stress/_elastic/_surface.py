@@ -11,19 +11,18 @@ from weldscan.stress._elastic._curves import (
     arc_length,
     as_complex,
     distinct,
-    heading,
     joined,
+    mirror,
     nearest,
     points_at,
     tangents,
+    turning,
 )
 from weldscan.stress._elastic._filter import filter_width, smooth_runs, without_spatter
+from weldscan.stress._elastic._splicing import LEAST_JOIN_MM, following, join_length, join_patience, leading_to
 
 _OUTLINE_REFINEMENT = 3  # points for each of the outline's own, so that its curvature can be read anywhere
-_JOIN_SLOPE = 0.02  # a misfit between two pieces is spread so far that it tilts the surface no more than this
-_LEAST_JOIN_MM = 0.2
-_LONGEST_JOIN_MM = 1.5
-_PATIENCE = 3.0  # filter widths; a longer join may be steeper, or it would replace real detail of the cap
+_VALLEY_TURN_RAD = np.radians(2)
 _MISFIT_POINTS = 5  # averaged, so that two deviations of one point's noise are over four of their mean
 _MISFIT_NOISES = 2.0
 _LEAST_MISFIT_MM = 0.005
@@ -55,6 +54,11 @@ class Edge:
     @property
     def is_seen(self) -> bool:
         return self.toe.status in ("ok", "unresolved") and bool(np.isfinite(self.toe.point).all())
+
+    @property
+    def top(self) -> complex:
+        """Where the toe ends and the cap begins."""
+        return self.inflection if np.isfinite(self.inflection) else self.start
 
     def on_plate(self, points: np.ndarray | complex) -> np.ndarray:
         """Points in the frame whose x axis is the plate line."""
@@ -98,10 +102,6 @@ class Surface:
         return (0, left), (right, len(self.curve) - 1)
 
 
-def mirror(curve: np.ndarray) -> np.ndarray:
-    return -curve[::-1].conj()
-
-
 def surface_of(section: Section) -> Surface:
     """Raises Unsolvable where too little of the weld was seen."""
     if len(section._toes) < 2:
@@ -119,13 +119,22 @@ def surface_of(section: Section) -> Surface:
     width = filter_width(between, noise, weld_width)
     if width > _WIDEST_FILTER * weld_width:
         raise Unsolvable("the scan of its cap is too coarse, noisy or incomplete")
-    divide = np.nan_to_num((left.inflection + right.inflection).real / 2, nan=(left.start + right.start).real / 2)
+    return _spliced(left, right, points, noise, width)
+
+
+def _spliced(left: Edge, right: Edge, points: np.ndarray, noise: float, width: float) -> Surface:
+    weld_width = (right.start - left.start).real
+    divide = (left.top + right.top).real / 2
     first = _toe_curve(left, _outline(left.toe), points, noise, width, divide)
     last = mirror(_toe_curve(right.mirrored(), mirror(_outline(right.toe)), mirror(points), noise, width, -divide))
-    curve, gap = _with_cap(first, last, points, noise, width)
+    start, stop = (nearest(points, edge.top) for edge in (left, right))
+    runs = smooth_runs(points[start : stop + 1], noise, width)
+    patience = join_patience(width, weld_width)
+    pieces = [first, *leading_to(following(first, _clean(runs), patience), last, patience), last]
+    gap = max(abs(after[0] - before[-1]) for before, after in [*pairwise(runs), *pairwise(pieces)])
     if gap > _LONGEST_GAP * weld_width:
         raise Unsolvable("too much of its cap is missing from the scan")
-    return Surface(curve, left, right, _FILTER_U * (width / weld_width) ** 2 + _GAP_U * (gap / weld_width) ** 2)
+    return Surface(joined(pieces), left, right, (_FILTER_U * width**2 + _GAP_U * gap**2) / weld_width**2)
 
 
 def _edge(toe: Toe) -> Edge:
@@ -165,28 +174,27 @@ def _toe_curve(
     toe = toe[: max(min(before_divide.sum(), _on_points(toe, edge, points, noise)), 3)]
     pieces = [*_groove_before(edge, toe, points, noise, width), toe]
     first = complex(edge.on_plate(pieces[0][0]))
-    return joined([_plate_before(edge, first.real - _join_length(first.imag)), *pieces])
+    return joined([_plate_before(edge, first.real - join_length(first.imag)), *pieces])
 
 
 def _on_points(toe: np.ndarray, edge: Edge, points: np.ndarray, noise: float) -> int:
     """How many points of a fitted toe to keep: past its inflection, only while the scan still follows it."""
     inflection = nearest(toe, edge.inflection)
-    flank, seen = toe[inflection:], points[nearest(points, edge.inflection) : nearest(points, toe[-1]) + 1]
+    # A valley is left to the filter: nobody has checked that the scan supports the fit's radius there.
+    concave = np.maximum(turning(toe[inflection:]), 0).cumsum()
+    flank = toe[inflection : inflection + concave.searchsorted(_VALLEY_TURN_RAD)]
+    seen = points[nearest(points, edge.inflection) : nearest(points, flank[-1]) + 1]
     if len(flank) < 3 or len(seen) < _MISFIT_POINTS:
-        return len(toe)
+        return inflection + len(flank)
     feet = np.abs(seen[:, None] - flank).argmin(axis=1)
     misfit = ((seen - flank[feet]) / tangents(flank)[feet]).imag
     running = np.convolve(misfit, np.ones(_MISFIT_POINTS) / _MISFIT_POINTS, "valid")
     is_off = np.abs(running) > max(_MISFIT_NOISES * noise, _LEAST_MISFIT_MM)
-    return inflection + 1 + int(feet[is_off.argmax()]) if is_off.any() else len(toe)
-
-
-def _join_length(misfit: float) -> float:
-    return float(np.clip(abs(misfit) / _JOIN_SLOPE, _LEAST_JOIN_MM, _LONGEST_JOIN_MM))
+    return inflection + (1 + int(feet[is_off.argmax()]) if is_off.any() else len(flank))
 
 
 def _plate_before(edge: Edge, x: float) -> np.ndarray:
-    return edge.off_plate(x + np.linspace(-_LEAST_JOIN_MM, 0, 4))
+    return edge.off_plate(x + np.linspace(-LEAST_JOIN_MM, 0, 4))
 
 
 def _groove_before(edge: Edge, toe: np.ndarray, points: np.ndarray, noise: float, width: float) -> list[np.ndarray]:
@@ -197,35 +205,8 @@ def _groove_before(edge: Edge, toe: np.ndarray, points: np.ndarray, noise: float
     if is_deep.sum() < 3:
         return []
     runs = smooth_runs(before, noise, max(width, filter_width(before, noise, 0)))
-    return _leading_to(_clean(runs), toe, width)
+    return leading_to(_clean(runs), toe, join_patience(width))
 
 
 def _clean(runs: list[np.ndarray]) -> list[np.ndarray]:
     return without_spatter(joined(runs)) if runs else []
-
-
-def _with_cap(
-    first: np.ndarray, last: np.ndarray, points: np.ndarray, noise: float, width: float
-) -> tuple[np.ndarray, float]:
-    """The two toes joined by the filtered points between them, and the longest stretch without any."""
-    runs = smooth_runs(points[nearest(points, first[-1]) : nearest(points, last[0]) + 1], noise, width)
-    gap = max(abs(after[0] - before[-1]) for before, after in pairwise([first, *runs, last]))
-    return joined([first, *_leading_to(_following(first, _clean(runs), width), last, width), last]), gap
-
-
-def _following(curve: np.ndarray, runs: list[np.ndarray], width: float) -> list[np.ndarray]:
-    """The runs, without as much of their start as a gentle join to the curve's end needs."""
-    leave = heading(curve)
-    for number, run in enumerate(runs):
-        chords, arrive = run[:-2] - curve[-1], np.diff(run)[:-1]
-        # An arc's chord halves the angle between its end tangents; any more than that is an S-bend.
-        bend = np.abs(np.angle(chords / (leave + arrive / np.abs(arrive))))
-        is_clear = bend < np.minimum(_JOIN_SLOPE * (1 + (np.abs(chords) / (_PATIENCE * width)) ** 2), np.pi / 4)
-        is_clear &= np.abs(chords) > width
-        if is_clear.any():
-            return [run[is_clear.argmax() :], *runs[number + 1 :]]
-    return []
-
-
-def _leading_to(runs: list[np.ndarray], curve: np.ndarray, width: float) -> list[np.ndarray]:
-    return [mirror(run) for run in _following(mirror(curve), [mirror(run) for run in runs[::-1]], width)[::-1]]
