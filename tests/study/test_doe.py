@@ -93,7 +93,7 @@ def test_the_equation_gives_every_fitted_value():
 def test_without_replicates_the_highest_interaction_becomes_the_error(thesis):
     summary = analyse(thesis[thesis["band"] == "A"])
     assert [term["term"] for term in summary["dropped"]] == [" × ".join(FACTORS)]
-    assert summary["error"]["df"] == 2
+    assert summary["error"]["df"] == 2 and "only 2 DF" in notes(summary)
     assert "without replicates" in notes(summary) and " × ".join(FACTORS) in notes(summary)
     assert "not independent" not in notes(summary)
 

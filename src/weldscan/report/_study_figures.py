@@ -31,14 +31,14 @@ def pareto(summary: Summary) -> "Figure | None":
     rows = sorted(tested, key=lambda row: row["standardised_effect"])[-TERMS_SHOWN:]
     if not rows:
         return None
-    figure, (axes,) = _panels(1, 1, 0.9 + 0.24 * len(rows))
+    figure, (axes,) = _panels(1, 1, 1.1 + 0.24 * len(rows))
     colours = [_BLUE if row["significant"] else _GREY for row in rows]
     axes.barh(range(len(rows)), [row["standardised_effect"] for row in rows], color=colours)
     axes.set_yticks(range(len(rows)), [_label(row["term"], 3 * _LABEL_CHARACTERS) for row in rows])
     limit = summary["model"]["t_critical"]
     axes.axvline(limit, color=_RED, linestyle="--", linewidth=1, label=f"{limit:.2f}: p = {summary['alpha']}")
     axes.set(xlabel="Standardised effect", ylim=(-0.7, len(rows) - 0.3))
-    axes.legend(loc="lower right", frameon=False)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, frameon=False)
     return figure
 
 
@@ -109,6 +109,7 @@ def _panels(count: int, most_across: int, row_inches: float, ylabel: str = "") -
     grid = figure.subplots(down, across, sharey=bool(ylabel), squeeze=False)
     for axes in grid.flat:
         axes.spines[["top", "right"]].set_visible(False)
+        axes.ticklabel_format(useOffset=False)
     for axes in grid[:, 0]:
         axes.set_ylabel(_label(ylabel))
     for axes in grid.flat[count:]:

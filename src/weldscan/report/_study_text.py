@@ -50,7 +50,7 @@ def equation_parts(summary: Summary) -> list[tuple[str, list[str]]]:
 
 
 def _square(value: float) -> str:
-    return f"{value:.5f}" if value < 1e6 else f"{value:.5e}"
+    return f"{value:.5f}" if 1e-4 <= value < 1e6 else f"{value:.3g}"
 
 
 def _p_value(p: float | None) -> str:

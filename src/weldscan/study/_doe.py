@@ -23,6 +23,7 @@ from weldscan.study._wording import listing
 FORMAT_VERSION = 1
 ALPHA = 0.05  # of every test; intervals hold 95 %
 MAX_SETTINGS = 10_000  # with more combinations of levels than this, only those that were tested are ranked
+_FEW_ERROR_DF = 4  # below this the critical t exceeds 3, and real effects go unseen
 _DROPPED_NAMED = 12  # in a note; `dropped` has them all
 
 Record = dict[str, Any]
@@ -229,6 +230,9 @@ def _model_notes(model: Model, settings: list[Record]) -> list[str]:
             f"Dropped, because {reason}: {listing(names, 'interactions', _DROPPED_NAMED)}. "
             "The analysis assumes that what was dropped is negligible."
         )
+    if model.fit.df_resid < _FEW_ERROR_DF:
+        remedy = "a lower --order" if len(model.terms[-1]) > 1 else "more specimens"
+        notes.append(f"The error has only {model.fit.df_resid:.0f} DF, so the tests are weak. Consider {remedy}.")
     counts = {setting["observations"] for setting in settings} - {0}
     if len(counts) > 1:
         notes.append(
