@@ -100,4 +100,4 @@ def test_notch_stress_is_that_of_the_same_weld_with_1_mm_toes(radius, undercut):
         np.testing.assert_allclose(factors, fem_butt(with_toes(1.0))[:, column], rtol=AGREEMENT)
     if not undercut:
         unresolved = replace(with_toes(radius), status=("unresolved",) * 2, bound=1.0)
-        np.testing.assert_allclose(kt_of(unresolved), kt_of(with_toes(max(radius, 1.0))), rtol=AGREEMENT)
+        np.testing.assert_allclose(kt_of(unresolved, spacing=0.7), kt_of(with_toes(max(radius, 1.0))), rtol=AGREEMENT)

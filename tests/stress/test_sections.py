@@ -83,9 +83,11 @@ def test_the_thicker_plate_has_less_stress_and_the_thinner_is_nominal():
 
 def test_an_unresolved_toe_gets_a_lower_bound():
     sharp = butt(radius=0.1)
-    bound = kt_of(replace(sharp, status=("unresolved", "ok"), bound=0.5))
-    assert bound[0, 0] < 0.75 * kt_of(sharp)[0, 0]
-    np.testing.assert_allclose(bound[1], kt_of(sharp)[1], rtol=0.003)
+    unresolved = replace(sharp, status=("unresolved", "ok"), bound=0.5)
+    coarse, fine, exact = kt_of(unresolved, spacing=0.4), kt_of(unresolved, noise=0.002), kt_of(sharp)
+    assert coarse[0, 0] == pytest.approx(kt_of(butt(radius=0.5))[0, 0], rel=0.02)
+    assert 1.05 * coarse[0, 0] < fine[0, 0] < exact[0, 0]  # finer points prove more than the bound does
+    np.testing.assert_allclose(fine[1], exact[1], rtol=0.003)
 
 
 def test_a_hidden_toe_stays_empty_and_the_other_is_solved():

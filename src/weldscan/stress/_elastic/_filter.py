@@ -10,12 +10,14 @@ from weldscan._jit import kernel
 from weldscan.stress._elastic._curves import arc_length, curvature, distinct, turning
 
 _SLOPE_NOISE = 0.005  # left by the filter; a ripple of this slope changes the stress by 1 %
+_TOE_SLOPE_NOISE = 0.01  # at a toe too sharp for the scan, the blunting outweighs this much ripple
 _SLOPE_GAIN = 0.55  # of the filter on white noise, times sqrt(spacing / width^3)
 _LEAST_WIDTH = 0.005  # of the weld's width: finer marks are roughness, which no Kt includes
 _USUAL_WIDEST = 0.1  # of the weld's width: on a rough scan, ripple on the cap does less harm than a flattened bead,
 _NOISE_ALLOWANCE = 3.0  # until the noise asks for this many times more
 _KERNEL_REACH = 3.5  # filter widths
 _GAP = 3.0  # filter widths without a point: the filter cannot reach across
+_FINEST_RADIUS = 1.5  # filter widths: what the filter makes of a sharp corner of 60°
 _LEAST_POINTS = 5
 _STRAY = 5.0  # standard deviations of the noise
 
@@ -32,7 +34,7 @@ _SPATTER_STEEPNESS = 0.15  # height over width; ripples are flatter
 _SPATTER_MARGIN_MM = 0.1
 
 
-def filter_width(points: np.ndarray, noise: float, weld_width: float) -> float:
+def filter_width(points: np.ndarray, noise: float, weld_width: float = 0.0) -> float:
     """The standard deviation of the smoothing kernel in mm: as narrow as the noise and the spacing allow."""
     steps = np.sort(np.abs(np.diff(points)))
     if not len(steps):
@@ -53,6 +55,13 @@ def smooth_runs(points: np.ndarray, noise: float, width: float) -> list[np.ndarr
     breaks = np.flatnonzero(np.abs(np.diff(points)) > _GAP * width + _STRAY * noise) + 1
     runs = [_smoothed(run, noise, width) for run in np.split(points, breaks) if len(run) >= _LEAST_POINTS]
     return [run for run in runs if len(run) >= 3]
+
+
+def smooth_toe(points: np.ndarray, noise: float) -> tuple[np.ndarray | None, float]:
+    """The points round a toe, smoothed only lightly (None if they have a gap), and the least radius they can show."""
+    width = filter_width(points, noise * _SLOPE_NOISE / _TOE_SLOPE_NOISE)
+    runs = smooth_runs(points, noise, width)
+    return runs[0] if len(runs) == 1 else None, _FINEST_RADIUS * width
 
 
 def _without_strays(points: np.ndarray, noise: float) -> np.ndarray:

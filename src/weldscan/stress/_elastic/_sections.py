@@ -94,13 +94,11 @@ def _prepared(section: Section, radius: float | None) -> Surface:
 
 
 def _left_reshaped(surface: Surface, radius: float | None) -> Surface:
-    toe = surface.left.toe
     if np.isnan(surface.left.inflection):
         return surface
     if radius is not None:
         return left_rounded(surface, radius)
-    # The fit of an unresolved toe may be sharper than the scan can prove; its bound gives a Kt that is sure.
-    return left_filled(surface, toe.radius) if toe.status == "unresolved" else surface
+    return left_filled(surface, surface.left.bound) if np.isfinite(surface.left.bound) else surface
 
 
 def _solve_body(job: _Job, parts: list[tuple[Section, Surface]]) -> tuple[list[Surface], list[SideStress], str]:

@@ -10,6 +10,7 @@ from weldscan.stress._elastic._curves import (
     Unsolvable,
     arc_length,
     as_complex,
+    curvature,
     distinct,
     joined,
     mirror,
@@ -18,11 +19,11 @@ from weldscan.stress._elastic._curves import (
     tangents,
     turning,
 )
-from weldscan.stress._elastic._filter import filter_width, smooth_runs, without_spatter
+from weldscan.stress._elastic._filter import filter_width, smooth_runs, smooth_toe, without_spatter
 from weldscan.stress._elastic._splicing import LEAST_JOIN_MM, following, join_length, join_patience, leading_to
 
 _OUTLINE_REFINEMENT = 3  # points for each of the outline's own, so that its curvature can be read anywhere
-_VALLEY_TURN_RAD = np.radians(2)
+_TRUSTED_TURN_RAD = np.radians(2)  # past the inflection of a fit that goes astray
 _MISFIT_POINTS = 5  # averaged, so that two deviations of one point's noise are over four of their mean
 _MISFIT_NOISES = 2.0
 _LEAST_MISFIT_MM = 0.005
@@ -50,6 +51,10 @@ class Edge:
     inflection: complex
     """NaN where the toe has no concave part."""
     flank: complex
+    outline: np.ndarray
+    """The noise-free toe, from the plate to past the inflection."""
+    bound: float
+    """The radius to fill the outline to, where it may be sharper than the scan can prove; else NaN."""
 
     @property
     def is_seen(self) -> bool:
@@ -69,7 +74,8 @@ class Edge:
 
     def mirrored(self) -> "Edge":
         origin, start, inflection = (-point.conjugate() for point in (self.origin, self.start, self.inflection))
-        return Edge(self.toe, origin, self.direction.conjugate(), start, inflection, self.flank.conjugate())
+        direction, flank = self.direction.conjugate(), self.flank.conjugate()
+        return Edge(self.toe, origin, direction, start, inflection, flank, mirror(self.outline), self.bound)
 
 
 @dataclass(frozen=True)
@@ -125,8 +131,8 @@ def surface_of(section: Section) -> Surface:
 def _spliced(left: Edge, right: Edge, points: np.ndarray, noise: float, width: float) -> Surface:
     weld_width = (right.start - left.start).real
     divide = (left.top + right.top).real / 2
-    first = _toe_curve(left, _outline(left.toe), points, noise, width, divide)
-    last = mirror(_toe_curve(right.mirrored(), mirror(_outline(right.toe)), mirror(points), noise, width, -divide))
+    first = _toe_curve(left, points, noise, width, divide)
+    last = mirror(_toe_curve(right.mirrored(), mirror(points), noise, width, -divide))
     start, stop = (nearest(points, edge.top) for edge in (left, right))
     runs = smooth_runs(points[start : stop + 1], noise, width)
     patience = join_patience(width, weld_width)
@@ -139,21 +145,36 @@ def _spliced(left: Edge, right: Edge, points: np.ndarray, noise: float, width: f
 
 def _edge(toe: Toe) -> Edge:
     parts = (toe.plate_point, toe.plate_direction, toe.point, toe.inflection, toe.tangent)
-    edge = Edge(toe, *(complex(*part) for part in parts))
+    origin, direction, start, inflection, flank = (complex(*part) for part in parts)
+    bound = toe.radius if toe.status == "unresolved" else np.nan
+    edge = Edge(toe, origin, direction, start, inflection, flank, distinct(as_complex(toe.outline)), bound)
     is_concave = edge.is_seen and np.isfinite(toe.radius) and np.isfinite(edge.flank)
-    if is_concave and len(_outline(toe)) < 4:
+    if is_concave and len(edge.outline) < 4:
         raise Unsolvable("the shape of a toe could not be fitted")
     return edge if is_concave else replace(edge, inflection=complex(np.nan, np.nan))
 
 
-def _outline(toe: Toe) -> np.ndarray:
-    return distinct(as_complex(toe.outline))
+def _from_points(edge: Edge, points: np.ndarray, noise: float) -> Edge:
+    """For an unresolved left toe: its smoothed points, if they are sharper than its bound.
+
+    Smoothing only blunts, so they too give a lower bound of Kt, and then the closer one.
+    """
+    if np.isnan(edge.bound) or np.isnan(edge.inflection):
+        return edge
+    curve, finest = smooth_toe(points[nearest(points, edge.outline[0]) : nearest(points, edge.outline[-1]) + 1], noise)
+    if curve is None or finest >= edge.bound:
+        return edge
+    start, stop, bend = nearest(curve, edge.start), nearest(curve, edge.inflection), curvature(curve)
+    if not 0 < start <= stop or bend[start : stop + 1].max() * edge.bound <= 1:
+        return edge
+    stop += int((bend[stop:] <= 0).argmax())
+    return replace(edge, outline=curve, inflection=complex(curve[stop]), bound=finest)
 
 
 def _located(edge: Edge, points: np.ndarray, noise: float) -> Edge:
-    """A hidden left toe still bounds the weld that the other toe's stress depends on."""
+    """Even a hidden left toe bounds the weld that the other toe's stress depends on."""
     if edge.is_seen:
-        return edge
+        return _from_points(edge, points, noise)
     local = edge.on_plate(points[points.real < np.median(points.real[[0, -1]])])
     on_plate = local[np.abs(local.imag) <= max(_ON_PLATE_NOISES * noise, _LEAST_GROOVE_MM)]
     if not len(on_plate):
@@ -161,28 +182,27 @@ def _located(edge: Edge, points: np.ndarray, noise: float) -> Edge:
     return replace(edge, start=complex(edge.off_plate(on_plate.real.max())))
 
 
-def _toe_curve(
-    edge: Edge, outline: np.ndarray, points: np.ndarray, noise: float, width: float, divide: float
-) -> np.ndarray:
+def _toe_curve(edge: Edge, points: np.ndarray, noise: float, width: float, divide: float) -> np.ndarray:
     """From the left plate line to the end of the fitted toe, which must stop short of x = divide."""
     if not np.isfinite(edge.inflection):
         return _plate_before(edge, edge.on_plate(edge.start).real - 2 * width)
-    along = arc_length(outline)
+    along = arc_length(edge.outline)
     places = np.arange((len(along) - 1) * _OUTLINE_REFINEMENT + 1) / _OUTLINE_REFINEMENT
-    toe = points_at(outline, np.interp(places, np.arange(len(along)), along))
+    toe = points_at(edge.outline, np.interp(places, np.arange(len(along)), along))
     before_divide = np.logical_and.accumulate(toe.real < divide - width / 2)
-    toe = toe[: max(min(before_divide.sum(), _on_points(toe, edge, points, noise)), 3)]
+    toe = toe[: max(min(before_divide.sum(), _on_points(toe, edge, points, noise, width)), 3)]
     pieces = [*_groove_before(edge, toe, points, noise, width), toe]
     first = complex(edge.on_plate(pieces[0][0]))
     return joined([_plate_before(edge, first.real - join_length(first.imag)), *pieces])
 
 
-def _on_points(toe: np.ndarray, edge: Edge, points: np.ndarray, noise: float) -> int:
+def _on_points(toe: np.ndarray, edge: Edge, points: np.ndarray, noise: float, width: float) -> int:
     """How many points of a fitted toe to keep: past its inflection, only while the scan still follows it."""
     inflection = nearest(toe, edge.inflection)
-    # A valley is left to the filter: nobody has checked that the scan supports the fit's radius there.
-    concave = np.maximum(turning(toe[inflection:]), 0).cumsum()
-    flank = toe[inflection : inflection + concave.searchsorted(_VALLEY_TURN_RAD)]
+    # A valley that is sharper than the filter could show is the fit's invention.
+    flank, turns = toe[inflection:], turning(toe[inflection:])
+    if curvature(flank).max() * width > 1:
+        flank = flank[: np.abs(turns).cumsum().searchsorted(_TRUSTED_TURN_RAD)]
     seen = points[nearest(points, edge.inflection) : nearest(points, flank[-1]) + 1]
     if len(flank) < 3 or len(seen) < _MISFIT_POINTS:
         return inflection + len(flank)
@@ -204,7 +224,7 @@ def _groove_before(edge: Edge, toe: np.ndarray, points: np.ndarray, noise: float
     is_deep = edge.on_plate(before).imag < -max(_ON_PLATE_NOISES * noise, _LEAST_GROOVE_MM)
     if is_deep.sum() < 3:
         return []
-    runs = smooth_runs(before, noise, max(width, filter_width(before, noise, 0)))
+    runs = smooth_runs(before, noise, max(width, filter_width(before, noise)))
     return leading_to(_clean(runs), toe, join_patience(width))
 
 
