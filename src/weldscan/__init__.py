@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from weldscan.pipeline import measure
     from weldscan.report import view
     from weldscan.simulate import synth
-    from weldscan.stress import kt
+    from weldscan.stress import compare_kt, kt
     from weldscan.study import batch, doe
 
 # Imported on first use, because start-up time decides how fast a small scan is measured.
@@ -25,6 +25,7 @@ _HOMES = {
     "Section": "geometry",
     "batch": "study",
     "check": "assess",
+    "compare_kt": "stress",
     "doe": "study",
     "kt": "stress",
     "load_results": "_result",
@@ -43,6 +44,7 @@ __all__ = [
     "__version__",
     "batch",
     "check",
+    "compare_kt",
     "doe",
     "kt",
     "load_results",

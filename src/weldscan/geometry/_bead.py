@@ -6,6 +6,7 @@ import numpy as np
 
 from weldscan._jit import routine
 from weldscan._numeric import clamp, norm
+from weldscan.geometry._side import GAP
 
 BEAD = np.dtype(
     [
@@ -30,18 +31,22 @@ def measure_bead(curve: np.ndarray, toes: np.ndarray, sides: np.ndarray, is_butt
         # With a toe hidden, the middle of the weld is still near the section's origin.
         x, z = (left.point[0] + dx / 2, left.point[1] + dz / 2) if bead.width > 0 else (0.0, 0.0)
         bead.misalignment = abs(_over_plate(left, x, z) - _over_plate(right, x, z))
-    if not bead.width > 0:
+    if not sides[0].crossing + sides[1].crossing + bead.plate_angle >= 0:
         return
     roughness = max(sides[0].roughness, sides[1].roughness)
-    cap = _smoothed(
-        curve, int(sides[0].crossing), int(sides[1].crossing), clamp(40 * roughness, 0.12, 0.04 * bead.width)
-    )
+    first, last = int(sides[0].crossing), int(sides[1].crossing)
+    cap = _smoothed(curve, first, last, clamp(40 * roughness, 0.12, 0.04 * (curve[last, 0] - curve[first, 0])))
+    if not is_butt:
+        _measure_fillet(cap, toes, sine, bead)
+    if not bead.width > 0:
+        return
     rise, sag, sunk, peak = 0.0, 0.0, 0.0, 0
     for index in range(len(cap)):
         x, z = cap[index, 0], cap[index, 1]
         height = (dx * (z - left.point[1]) - dz * (x - left.point[0])) / bead.width
         rise, sag, peak = max(rise, height), max(sag, -height), index if height > rise else peak
-        sunk = max(sunk, -max(height, max(_over_plate(left, x, z), _over_plate(right, x, z))))
+        if max(_over_plate(left, x, z), _over_plate(right, x, z)) < 0:  # a taper between offset plates is not sunk
+            sunk = max(sunk, -height)
     least = max(_SHALLOWEST_MM, 3 * roughness)
     if is_butt and rise < least < sag:
         bead.height = -sag
@@ -49,8 +54,6 @@ def measure_bead(curve: np.ndarray, toes: np.ndarray, sides: np.ndarray, is_butt
         bead.height = rise
     if is_butt:
         bead.underfill = sunk if sunk > least else 0.0
-    else:
-        _measure_fillet(cap, toes, sine, bead)
 
 
 @routine
@@ -104,11 +107,14 @@ def _measure_fillet(cap: np.ndarray, toes: np.ndarray, sine: float, bead: np.rec
     throat = math.inf
     for end in range(2):
         x, z = toes[end].point[0] - root_x, toes[end].point[1] - root_z
-        bead.legs[end], throat = norm(x, z), min(throat, x * out_x + z * out_z)
+        bead.legs[end] = norm(x, z)
         for index in range(len(toes[end].outline)):
             x, z = toes[end].outline[index, 0] - root_x, toes[end].outline[index, 1] - root_z
             if x * out_x + z * out_z < throat:
                 throat = x * out_x + z * out_z
     for index in range(len(cap)):
         throat = min(throat, (cap[index, 0] - root_x) * out_x + (cap[index, 1] - root_z) * out_z)
-    bead.throat = max(throat, 0.0) / norm(out_x, out_z)
+        if index and norm(cap[index, 0] - cap[index - 1, 0], cap[index, 1] - cap[index - 1, 1]) > 2 * _BLIND_MM:
+            return
+    if throat < math.inf and left.status != GAP and right.status != GAP:
+        bead.throat = max(throat, 0.0) / norm(out_x, out_z)

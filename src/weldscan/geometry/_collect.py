@@ -15,13 +15,15 @@ from weldscan.geometry._side import GAP, NO_WELD, UNRESOLVED
 from weldscan.seam._cuts import Cuts, band_of
 from weldscan.seam._layout import BUTT
 
+_RAGGED_MM = 2.0
+
 
 def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findings]:
     parts = [measure_cut(cut) for cut in cuts.cuts]
     name = cuts.seams.survey.scan.name
     if all((part.toes["status"] == NO_WELD).all() for part in parts) and not options.bands:
         raise NoWeldError(f"{name}: no weld bead was found in any section. Try a shorter --step.")
-    parts = [_without_ragged_ends(part, cuts) for part in parts]
+    parts = [_without_ragged_ends(part, cuts, options.step) for part in parts]
     toes = np.concatenate([part.toes for part in parts])
     in_view = toes["plate_length"] > 0
     toes["row"] = np.where(in_view, in_view.cumsum().reshape(-1, 2) - 1, -1)
@@ -40,14 +42,18 @@ def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findin
     return sections, Findings(columns, summary, notes)
 
 
-def _without_ragged_ends(part: Measured, cuts: Cuts) -> Measured:
-    """Leave out the planes at either end that run off the scan on both sides: there is no section there."""
-    cut = part.cut
-    seen = np.flatnonzero((part.toes["status"] != GAP).any(axis=1) | np.isfinite(part.beads["plate_angle"]))
-    if not len(seen) or cuts.seams.seams[cut.seam - 1].path.is_ring:
+def _without_ragged_ends(part: Measured, cuts: Cuts, step: float) -> Measured:
+    """Leave out the planes at either end that run off the scan: they are not sections with a gap in them."""
+    cut, seen = part.cut, (part.toes["status"] != GAP) | np.isfinite(part.toes["plate_point"][..., 0])
+    whole, partial = np.flatnonzero((part.toes["status"] != GAP).all(axis=1)), np.flatnonzero(seen.any(axis=1))
+    if not len(whole) or cuts.seams.seams[cut.seam - 1].path.is_ring:
         return part
-    kept = slice(seen[0], seen[-1] + 1)
-    offsets = cut.offsets[2 * seen[0] : 2 * seen[-1] + 3]
+    # Where the scan's edge crosses the weld at a real slant, the toe that is in view is worth keeping.
+    positions, length = cut.numbers * step, cuts.seams.seams[cut.seam - 1].path.length
+    first = whole[0] if positions[whole[0]] <= _RAGGED_MM + step else partial[0]
+    last = whole[-1] if positions[whole[-1]] >= length - _RAGGED_MM - step else partial[-1]
+    kept = slice(first, last + 1)
+    offsets = cut.offsets[2 * first : 2 * last + 3]
     cut = replace(cut, numbers=cut.numbers[kept], guides=cut.guides[kept], offsets=offsets, counts=cut.counts[kept])
     return Measured(cut, part.toes[kept], part.sides[kept], part.beads[kept])
 
@@ -100,7 +106,7 @@ def _table(part: Measured, options: GeometryOptions) -> Table:
         "toe_radius_u_mm": radius_u,
         "toe_radius_3pt_mm": sides["radius_3pt"],
         "flank_angle_deg": np.degrees(angle),
-        "flank_angle_u_deg": np.degrees(angle_u),
+        "flank_angle_u_deg": np.degrees(angle_u).clip(max=90),
         "undercut_mm": sides["undercut"],
         "overlap_mm": sides["overlap"],
         "leg_mm": beads["legs"],

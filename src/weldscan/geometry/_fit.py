@@ -22,6 +22,7 @@ from weldscan.geometry._spline import (
 
 U, V, WEIGHT, MISS, PLACE = range(5)  # columns of the samples; a fit fills in the last two
 _LONGEST_TURN = 0.35  # rad that one step may change an angle by
+_RIGID = 300.0  # far above the weight that the data give an arc's length
 _USUAL_TURN = 0.5  # rad; keeps an arc that few points touch from curling, and is too weak to bend any other
 
 
@@ -36,6 +37,8 @@ class Problem(NamedTuple):
     """Holds the straight piece to the plate line's angle."""
     shortest: float
     """Least length of an arc."""
+    corner: int
+    """An arc to hold at that length, or 0."""
 
 
 class Workspace(NamedTuple):
@@ -112,6 +115,9 @@ def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace)
     tilt = knots[1].angle
     normal[1, 1], gradient[1] = problem.plate_weight, -problem.plate_weight * tilt
     squares = problem.plate_weight * tilt**2
+    # The model's first point is held near the plate line as loosely as that angle allows.
+    weight = problem.plate_weight / (1 + knots[1].s - knots[0].s) ** 2
+    normal[0, 0], gradient[0], squares = weight, -weight * knots[0].v, squares + weight * knots[0].v ** 2
     stiffness = (problem.noise / _USUAL_TURN) ** 2
     for knot in range(3, count):
         before, after, turn = angle_unknown(knot - 1), angle_unknown(knot), knots[knot].angle - knots[knot - 1].angle
@@ -121,6 +127,11 @@ def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace)
         gradient[before] += stiffness * turn
         gradient[after] -= stiffness * turn
         squares += stiffness * turn**2
+    if problem.corner:
+        start, end = length_unknown(problem.corner), length_unknown(problem.corner + 1)
+        normal[start, start] += _RIGID
+        normal[end, end] += _RIGID
+        normal[end, start] -= _RIGID
     for index in range(len(samples)):
         arc, miss, run, cosine = project(knots, count, samples[index, U], samples[index, V])
         weight, samples[index, MISS] = samples[index, WEIGHT], miss

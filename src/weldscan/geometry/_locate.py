@@ -18,6 +18,7 @@ from weldscan.geometry._spline import rebuild
 S = 2  # the curve's third column: arc length
 RISES, SINKS, FLAT = 0, 1, 2
 _LOWEST_RISE_MM = 0.06  # and four times the plate's roughness
+_LOWEST_SPATTER_MM = 0.2  # a lower lump is part of the plate's roughness
 _WIDEST_SPATTER_MM = 2.2
 _WIDEST_UNDERCUT_MM = 5.0
 _SHALLOWEST_GROOVE_MM = 0.02
@@ -76,9 +77,12 @@ def _crossing(half: np.ndarray, sign: float, level: float, stay: float) -> int:
 
 @routine
 def _before_the_rise(half: np.ndarray, crossing: int, rough: Roughness) -> Departure:
-    foot = crossing - 1
+    foot = lowest = crossing - 1
     while foot > 0 and half[foot, V] > rough.rms:
         foot -= 1
+        lowest = foot if half[foot, V] < half[lowest, V] else lowest
+        if half[foot, V] > half[lowest, V] + _spatter_level(rough):
+            return Departure(RISES, crossing, lowest, lowest)  # spatter, with no plate before the toe
     # Follow a groove outwards until the surface is back on the plate line.
     bottom, start, groove = foot, foot, max(_SHALLOWEST_GROOVE_MM, 3.5 * rough.rms)
     while start > 0 and half[foot, U] - half[start, U] < _WIDEST_UNDERCUT_MM:
@@ -97,10 +101,17 @@ def _before_the_rise(half: np.ndarray, crossing: int, rough: Roughness) -> Depar
 @routine
 def clear_plate(half: np.ndarray, start: int, rough: Roughness) -> float:
     """How much plate lies before a point, up to the first spatter or the end of the scan."""
-    index, level = start, max(0.08, 5 * rough.rms)
+    index, level = start, _spatter_level(rough)
     while index > 0 and half[index - 1, V] < level:
         index -= 1
-    return half[start, U] - half[index, U] - (0.1 if index else 0.0)
+    while 0 < index < start and half[index, V] > 3 * rough.rms:
+        index += 1
+    return half[start, U] - half[index, U]
+
+
+@routine
+def _spatter_level(rough: Roughness) -> float:
+    return max(_LOWEST_SPATTER_MM, 5 * rough.rms)
 
 
 @routine

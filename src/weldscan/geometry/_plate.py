@@ -13,6 +13,8 @@ SHORTEST_PLATE_MM = 0.8
 QUIETEST_MM = 0.0004  # no scanner does better, and exact data must not be fitted to its last digit
 RIPPLE_MM = 0.3  # the size of the plate's ripples that can be mistaken for part of a toe
 _TRIAL_POINTS = 20
+_NEAR_MM = 4.0
+_STRAIGHTER = 0.5
 
 
 class Frame(NamedTuple):
@@ -52,23 +54,17 @@ def fit_plate(half: np.ndarray, frame: Frame, start: float, stop: float) -> tupl
 
     Spatter, holes and a piece of the toe may take up to 40 % of the stretch. The rms is NaN if there is too little plate.
     """
-    first = 0
-    while first < len(half) and half[first, U] < start:
-        first += 1
-    last = first
-    while last < len(half) and half[last, U] <= stop:
-        last += 1
-    plate = half[first:last]
+    plate = _stretch(half, start, stop)
     if len(plate) < 5 or plate[-1, U] - plate[0, U] < SHORTEST_PLATE_MM:
         return frame, Roughness(math.nan, math.nan, math.nan)
     misses = np.empty(max(len(plate), _TRIAL_POINTS))
-    level, slope = _least_median_line(plate, misses)
-    limit = rms = 0.0
-    for _ in range(3):
-        for index in range(len(plate)):
-            misses[index] = abs(plate[index, V] - level - slope * plate[index, U])
-        limit = 3.5 * max(MAD_TO_SIGMA * median_of(misses, len(plate)), QUIETEST_MM)
-        level, slope, rms = _least_squares_line(plate, level, slope, limit)
+    level, slope, rms, limit = _robust_line(plate, misses)
+    # A warped plate is straight only near the weld. Halving the stretch quarters the rms of a curve, not of roughness.
+    nearer = _stretch(half, max((plate[0, U] + stop) / 2, stop - _NEAR_MM), stop)
+    if len(nearer) >= _TRIAL_POINTS and nearer[-1, U] - nearer[0, U] > _NEAR_MM / 2 and _is_bowed(plate, slope, rms):
+        near_level, near_slope, near_rms, near_limit = _robust_line(nearer, misses)
+        if near_rms < _STRAIGHTER * rms:
+            plate, level, slope, rms, limit = nearer, near_level, near_slope, near_rms, near_limit
     cosine = 1 / norm(1.0, slope)
     sine = slope * cosine
     for index in range(len(half)):
@@ -77,6 +73,40 @@ def fit_plate(half: np.ndarray, frame: Frame, start: float, stop: float) -> tupl
     x, z = from_frame(frame, 0.0, level)
     dx, dz = from_frame(frame, cosine, level + sine)
     return Frame(x, z, dx - x, dz - z, frame.hand), _roughness(plate, max(rms, QUIETEST_MM), limit, misses)
+
+
+@routine
+def _stretch(half: np.ndarray, start: float, stop: float) -> np.ndarray:
+    first = 0
+    while first < len(half) and half[first, U] < start:
+        first += 1
+    last = first
+    while last < len(half) and half[last, U] <= stop:
+        last += 1
+    return half[first:last]
+
+
+@routine
+def _robust_line(plate: np.ndarray, misses: np.ndarray) -> tuple[float, float, float, float]:
+    """Level, slope, rms, and the distance beyond which points were ignored."""
+    level, slope = _least_median_line(plate, misses)
+    limit = rms = 0.0
+    for _ in range(3):
+        for index in range(len(plate)):
+            misses[index] = abs(plate[index, V] - level - slope * plate[index, U])
+        limit = 3.5 * max(MAD_TO_SIGMA * median_of(misses, len(plate)), QUIETEST_MM)
+        level, slope, rms = _least_squares_line(plate, level, slope, limit)
+    return level, slope, rms, limit
+
+
+@routine
+def _is_bowed(plate: np.ndarray, slope: float, rms: float) -> bool:
+    """Whether neighbours miss the line alike, which noise does not do."""
+    steps = 0.0
+    for index in range(1, len(plate)):
+        step = plate[index, V] - plate[index - 1, V] - slope * (plate[index, U] - plate[index - 1, U])
+        steps += min(step**2, 4 * rms**2)
+    return steps < 0.6 * rms**2 * len(plate)
 
 
 @routine

@@ -31,7 +31,7 @@ def describe_scan(
     }
     described = [_describe_seam(number, seam) for number, seam in enumerate(seams.seams, 1)]
     notes = [*seams.survey.notes, *dict.fromkeys(note for seam in seams.seams for note in seam.notes), *advice]
-    if seams.reach > 1.5 * options.step:
+    if seams.is_sparse and seams.reach > 1.5 * options.step:
         notes.append("The scan's lines lie farther apart than --step, so neighbouring sections share their points.")
     if (toes["plate_length"] > 0).sum() == 1 and seams.survey.scan.kind == "profile":
         notes.append("This profile shows one toe. Width, height and all that needs both plates are left empty.")

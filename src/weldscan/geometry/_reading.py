@@ -11,7 +11,7 @@ from weldscan.geometry._fit import MISS, PLACE, WEIGHT, Problem, Workspace, spre
 from weldscan.geometry._plate import RIPPLE_MM
 
 FEWEST_SPACINGS = 2.0  # an arc shorter than this is not resolved, whatever the fit says
-MOST_UNCERTAIN = 0.3  # nor is a radius with a greater relative uncertainty
+MOST_UNCERTAIN = 0.45  # nor is a radius with a greater relative uncertainty
 _MODEL_ERROR = 0.004  # relative; what is left of the radius's error on exact data
 _ANGLE_MODEL_ERROR = math.radians(0.15)
 _STILL_PLATE = math.radians(6)
@@ -27,8 +27,9 @@ _CORNER_CONTRAST = 800.0
 class Radius(NamedTuple):
     arc: int
     value: float
-    """An upper bound, if it is not resolved."""
     uncertainty: float
+    bound: float
+    """What the radius is surely below."""
     is_resolved: bool
 
 
@@ -99,7 +100,7 @@ def sharpest_arc(
     widest_turn = 0.0
     for arc in range(toe, inflection):
         widest_turn = max(widest_turn, knots[arc + 1].angle - knots[arc].angle)
-    best, least = Radius(np.int64(-1), math.nan, math.nan, False), math.inf
+    best, least = Radius(np.int64(-1), math.nan, math.nan, math.nan, False), math.inf
     for arc in range(toe, inflection):
         length, turn = knots[arc + 1].s - knots[arc].s, knots[arc + 1].angle - knots[arc].angle
         if turn <= 0 or turn < min(widest_turn, max(_STILL_PLATE, 0.2 * knots[inflection].angle)):
@@ -115,8 +116,7 @@ def sharpest_arc(
         bound = max(shortest, (length**1.5 + hidden) ** (2 / 3)) / turn
         rank = radius + spread if is_resolved else bound
         if rank < least:
-            least = rank
-            best = Radius(arc, radius, spread, True) if is_resolved else Radius(arc, bound, math.nan, False)
+            best, least = Radius(arc, radius, spread, bound, is_resolved), rank
     return best
 
 

@@ -10,6 +10,7 @@ from weldscan.geometry._spline import KNOT, MOST_KNOTS, copy_knots, insert_knot,
 
 # Falls in chi² that one or two more knots, placed by a search, reach by chance once in some hundred fits.
 _WORTH = (16.0, 24.0)
+_BETTER_THAN_A_CORNER = 10.0  # in chi²
 _NOTCH_TURN = 0.1  # rad to each side, to start a notch with
 
 
@@ -69,3 +70,21 @@ def _deepest_miss(samples: np.ndarray) -> float:
         if miss * math.sqrt(samples[index, WEIGHT]) < deepest:
             place, deepest = samples[index, PLACE], miss * math.sqrt(samples[index, WEIGHT])
     return place
+
+
+@routine
+def beats_a_corner(knots: np.ndarray, count: int, arc: int, problem: Problem, work: Workspace) -> bool:
+    """Whether an arc fits clearly better than a sharp corner in its place. This spoils the workspace.
+
+    Near the limit of a scan, noise can pass for a blunt arc whose linear uncertainty looks modest.
+    """
+    if arc + 2 >= count:
+        return True
+    squares, trial = fit(knots, count, problem, work, np.int64(0)), np.empty(MOST_KNOTS, KNOT)
+    copy_knots(knots, count, trial)
+    middle = (knots[arc].s + knots[arc + 1].s) / 2
+    trial[arc].s, trial[arc + 1].s = middle - problem.shortest / 2, middle + problem.shortest / 2
+    rebuild(trial, count)
+    cornered = Problem(problem.samples, problem.noise, problem.waviness, problem.plate_weight, problem.shortest, arc)
+    variance = max(problem.noise**2, squares / max(len(problem.samples) - 2 * count, 1))
+    return fit(trial, count, cornered, work, np.int64(15)) - squares > _BETTER_THAN_A_CORNER * variance

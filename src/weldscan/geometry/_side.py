@@ -43,7 +43,8 @@ def measure_side(
     frame = Frame(guide.toe_x[end], guide.toe_z[end], -guide.plate_dx[end], -guide.plate_dz[end], 1.0 - 2 * end)
     width = norm(guide.toe_x[1] - guide.toe_x[0], guide.toe_z[1] - guide.toe_z[0])
     half = _half_curve(curve, guide, end, frame)
-    plate, stop = clamp(0.5 * width, 5.0, 10.0), -0.3
+    plate = clamp(0.5 * width, 5.0, 10.0)
+    stop = -min(guide.plate_gap[end], 0.6 * guide.plate_length[end])
     rough, departure = Roughness(0.0, 0.0, 0.0), Departure(FLAT, 0, 0, 0)
     for _ in range(2):  # the second time, right up to the toe that the first found
         frame, rough = fit_plate(half, frame, stop - plate, stop)
@@ -73,7 +74,7 @@ def measure_side(
     knots = fitted.knots
     if not fitted.count or _has_a_hole(half, knots[fitted.toe].s, knots[fitted.inflection].s, spacing):
         return GAP
-    if fitted.radius.arc < 0:
+    if fitted.radius.arc < 0 or _has_strayed(half, departure, knots[fitted.toe], max(fitted.noise, rough.rms)):
         return OBSTRUCTED
     _record_fit(fitted, frame, rough, toe, side)
     side.overlap = _overhang(half, departure.start) if side.angle > math.pi / 2 else 0.0
@@ -140,6 +141,16 @@ def _has_a_hole(half: np.ndarray, start: float, stop: float, spacing: float) -> 
 
 
 @routine
+def _has_strayed(half: np.ndarray, departure: Departure, toe: np.record, noise: float) -> bool:
+    """Whether the fit has put its toe off the plate, or far from where the curve leaves it."""
+    slack = 2 + 30 * noise
+    return (
+        abs(toe.v) > 0.15 + 5 * noise
+        or not half[departure.start, U] - slack < toe.u < half[departure.crossing, U] + slack
+    )
+
+
+@routine
 def _overhang(half: np.ndarray, start: int) -> float:
     farthest, overhang = -math.inf, 0.0
     for index in range(start, len(half)):
@@ -157,9 +168,9 @@ def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, 
     x, z = from_frame(frame, steepest.cos, steepest.sin)
     toe.tangent[0], toe.tangent[1] = frame.hand * (x - frame.x), frame.hand * (z - frame.z)
     u, v, angle = point_at(knots, fitted.count, (arc.s + knots[radius.arc + 1].s) / 2)
-    centre = from_frame(frame, u - radius.value * math.sin(angle), v + radius.value * math.cos(angle))
-    toe.centre[0], toe.centre[1] = centre
-    toe.radius, toe.radius_u, toe.noise = radius.value, radius.uncertainty, fitted.noise
+    toe.radius, toe.radius_u = (radius.value, radius.uncertainty) if radius.is_resolved else (radius.bound, math.nan)
+    toe.centre[0], toe.centre[1] = from_frame(frame, u - toe.radius * math.sin(angle), v + toe.radius * math.cos(angle))
+    toe.noise = fitted.noise
     depth = groove_depth(knots, fitted.toe, fitted.inflection)
     side.undercut = depth if depth > max(0.01, 2.5 * rough.rms) else 0.0
     side.angle, side.angle_u, side.w = steepest.angle, fitted.angle_u, fitted.w

@@ -18,11 +18,13 @@ from weldscan.geometry._reading import (
     find_toe_point,
     sharpest_arc,
 )
-from weldscan.geometry._search import fit_enough_arcs
+from weldscan.geometry._search import beats_a_corner, fit_enough_arcs
 from weldscan.geometry._slab import fold
 from weldscan.geometry._spline import KNOT, MOST_KNOTS, foot, point_at, project, rebuild, reframe
 
 _FEWEST_SAMPLES = 9
+_SURE = 0.08  # relative uncertainty below which a corner cannot fit as well
+_CONCAVE_SHARE = 0.65  # of the way to the middle of the weld; a toe does not reach that far
 _MOST_ROUNDS = 6
 _GATE_MM = 0.3  # points farther from the model belong to something else
 
@@ -47,7 +49,7 @@ def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: R
     earliest, latest = half[departure.start, S] - clear_plate(half, departure.start, rough), half[-1, S]
     plate_noise = noise = _plate_noise(points, half[departure.start, U], rough)
     shortest, w = 0.5 * spacing, 0.0
-    problem = Problem(np.empty((0, 5)), noise, 0.0, 0.0, shortest)
+    problem = Problem(np.empty((0, 5)), noise, 0.0, 0.0, shortest, np.int64(0))
     for attempt in range(_MOST_ROUNDS):
         start, stop = _window(knots, toe, inflection, spacing, max(noise, rough.rms))
         start, stop = max(start, earliest), min(stop, latest)
@@ -59,7 +61,9 @@ def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: R
         samples, own_noise, w = fold(points if attempt else _on_the_plane(half), knots, count, concave, drift, scales)
         if len(samples) < _FEWEST_SAMPLES:
             if attempt:
-                return ToeFit(knots, np.int64(0), toe, toe, Radius(toe, math.nan, math.nan, False), math.nan, noise, w)
+                return ToeFit(
+                    knots, np.int64(0), toe, toe, Radius(toe, math.nan, math.nan, math.nan, False), math.nan, noise, w
+                )
             inflection = min(inflection, count - 1)
             continue
         noise = max(own_noise, 0.8 * plate_noise) if attempt and own_noise >= 0 else noise
@@ -69,9 +73,13 @@ def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: R
         toe = find_toe_point(knots, count, _place_of(half, departure.crossing, knots, count), steepest, rough.rms)
         inflection = find_inflection(knots, count, toe, steepest, problem, work)
     radius = sharpest_arc(knots, count, (toe, inflection), problem, work, spacing)
-    if inflection == count - 1 and radius.arc >= 0:
-        inflection = end_of_bend(knots, count, radius.arc)
+    is_concave = knots[inflection].s - knots[toe].s > _CONCAVE_SHARE * (latest - knots[toe].s)
+    if (is_concave or inflection == count - 1) and radius.arc >= 0:
+        inflection = min(inflection, end_of_bend(knots, count, radius.arc))
     angle_u = angle_uncertainty(knots, count, inflection, problem, work)
+    is_doubtful = radius.is_resolved and radius.uncertainty > _SURE * radius.value
+    if is_doubtful and not beats_a_corner(knots, count, radius.arc, problem, work):
+        radius = Radius(radius.arc, radius.value, radius.uncertainty, radius.bound, False)
     count = _cut_to_samples(knots, count, problem.samples, inflection)
     return ToeFit(knots, count, toe, inflection, radius, angle_u, noise, w)
 
@@ -85,7 +93,7 @@ def _plate_noise(points: np.ndarray, toe_u: float, rough: Roughness) -> float:
             steps[count] = abs(points[index, V] - (points[index - 1, V] + points[index + 1, V]) / 2)
             count += 1
     if count < _FEWEST_SAMPLES:
-        return rough.noise
+        return max(rough.noise, rough.rms)
     return max(MAD_TO_SIGMA * median_of(steps, count) / math.sqrt(1.5), QUIETEST_MM)
 
 
@@ -123,7 +131,7 @@ def _problem(
     waviness = ripple_squared * max(points * RIPPLE_MM / length, 1.0)
     tilt_squared = (0.15 * rough.rms) ** 2 + (4 * ripple_squared + max(rough.rms**2 - noise**2, 0.0)) / 1.0**2
     plate_weight = max(noise**2, waviness) / tilt_squared
-    return Problem(samples, noise, math.inf if is_rough else waviness, plate_weight, shortest)
+    return Problem(samples, noise, math.inf if is_rough else waviness, plate_weight, shortest, np.int64(0))
 
 
 @routine

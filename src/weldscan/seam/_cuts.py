@@ -7,11 +7,11 @@ import numpy as np
 from weldscan._errors import OptionError
 from weldscan._threads import in_parallel, spans
 from weldscan.seam._guides import lay_out
+from weldscan.seam._lines import SKEW_MM, keep_nearest_lines
 from weldscan.seam._options import SeamOptions
 from weldscan.seam._order import order_sections
 from weldscan.seam._seam import Seam, Seams, typical
 from weldscan.seam._slice import slice_scan
-from weldscan.seam._survey import Survey
 from weldscan.seam._walk import SLAB_REACHES
 
 MOST_SECTIONS = 100_000
@@ -46,11 +46,10 @@ class Cuts:
 
 
 def cut_seams(seams: Seams, options: SeamOptions) -> Cuts:
-    halves = [_slab_half(seam, seams) for seam in seams.seams]
-    numbers = [_numbers(seam, half, options, seams) for seam, half in zip(seams.seams, halves, strict=True)]
+    numbers = [_numbers(seam, options, seams) for seam in seams.seams]
     _check_bands(seams, numbers, options)
     cuts = [
-        _cut_surface(seams.survey, seam, index + 1, surface, numbers[index], options.step, halves[index])
+        _cut_surface(seams, index, surface, numbers[index], options.step)
         for index, seam in enumerate(seams.seams)
         for surface in range(len(seam.surfaces))
         if len(numbers[index])
@@ -70,15 +69,15 @@ def _slab_half(seam: Seam, seams: Seams) -> float:
     if seams.survey.scan.kind == "profile":
         return 1.0
     spacing = typical(seam.face["spacing"])
-    return max(min(_SLAB_SPACINGS * spacing, _THICKEST_SLAB_MM), spacing, SLAB_REACHES * seams.reach)
+    return max(min(_SLAB_SPACINGS * spacing, _THICKEST_SLAB_MM), spacing)
 
 
-def _numbers(seam: Seam, half: float, options: SeamOptions, seams: Seams) -> np.ndarray:
+def _numbers(seam: Seam, options: SeamOptions, seams: Seams) -> np.ndarray:
     """The multiples of the step at which to cut. A plane that grazes an end would cut the end face, not the weld."""
     length, step = seam.path.length, options.step
     if length == 0:
         return np.zeros(1, int)
-    margin = min(half, _THICKEST_SLAB_MM) / 2
+    margin = _THICKEST_SLAB_MM / 2
     first, last = (
         (0, np.ceil(length / step - 0.5) - 1)
         if seam.path.is_ring
@@ -113,18 +112,29 @@ def _check_bands(seams: Seams, numbers: list[np.ndarray], options: SeamOptions) 
         )
 
 
-def _cut_surface(
-    survey: Survey, seam: Seam, number: int, surface: int, numbers: np.ndarray, step: float, half: float
-) -> Cut:
-    stations, kind = seam.surfaces[surface], survey.scan.kind
+def _cut_surface(seams: Seams, index: int, surface: int, numbers: np.ndarray, step: float) -> Cut:
+    seam, survey = seams.seams[index], seams.survey
+    stations, kind, half = seam.surfaces[surface], survey.scan.kind, _slab_half(seam, seams)
     guides = lay_out(seam, stations, numbers * step)
     points, offsets = slice_scan(survey, seam.path, guides, numbers, step, half)
-    curves, counts = np.empty((len(points), 2), np.float32), np.empty((len(guides), 2), np.int64)
     # As wide as holds about seven points, or one spacing.
     spacing = typical(stations["spacing"])
     column = min(spacing, 3.5 * spacing**2 / half) if kind == "cloud" else 0.0
+    if kind == "cloud" and SLAB_REACHES * seams.reach > half and _has_empty_slabs(offsets, seams):
+        half = SLAB_REACHES * seams.reach
+        points, offsets = slice_scan(survey, seam.path, guides, numbers, step, half + SKEW_MM)
+        is_kept = keep_nearest_lines(points, offsets, guides, seams.reach, half)
+        points, offsets = points[is_kept], np.concatenate([[0], is_kept.cumsum()])[offsets]
+        column = spacing**2 / seams.reach
+    curves, counts = np.empty((len(points), 2), np.float32), np.empty((len(guides), 2), np.int64)
     in_parallel(
         lambda span: order_sections(points, offsets, kind == "mesh", column, *span, curves, counts),
         spans(len(guides), 2 * SECTIONS_PER_TASK),
     )
-    return Cut(number, surface, seam.joint, numbers, guides, curves, points, offsets, counts)
+    return Cut(index + 1, surface, seam.joint, numbers, guides, curves, points, offsets, counts)
+
+
+def _has_empty_slabs(offsets: np.ndarray, seams: Seams) -> bool:
+    """Whether the slabs fall between laser lines."""
+    counts = np.diff(offsets)[1::2]
+    return seams.is_sparse or bool(np.mean(counts <= 0.25 * counts.max()) > 0.08)

@@ -36,7 +36,7 @@ def reach_ends(seam: Seam, survey: Survey, reach: float) -> Seam:
         boxes.append((tuple(crown), tuple(outward * tangent), tuple(station["up"]), tuple(map(float, size))))
     elements, scale = survey.elements, survey.scan.scale
     parts = in_parallel(lambda span: _farthest(elements, scale, *boxes, *span), spans(len(elements), CHUNK))
-    before, after = np.max(parts, axis=0)
+    before, after = (found if found > -1 - reach else 0.0 for found in np.max(parts, axis=0))
     return replace(seam, path=path.between(-before, path.length + after))
 
 
@@ -63,8 +63,8 @@ def orient(seam: Seam, reverse: bool) -> Seam:
 
 @kernel
 def _farthest(elements: np.ndarray, scale: float, first: Box, last: Box, start: int, stop: int) -> tuple[float, float]:
-    """How far the scan's points reach outwards within each box; at least 0."""
-    before = after = 0.0
+    """How far the scan's points reach outwards within each box."""
+    before = after = -math.inf
     for index in range(start, stop):
         for end in range(2):
             crown, outward, up, size = first if end == 0 else last

@@ -20,7 +20,8 @@ from weldscan.seam._vector import dots, units
 
 _MOST_MISSES = 300  # seeds tried in vain before the search stops
 _LESSER_SEED = 0.2  # of the bend at a weld already found; fainter places are not tried
-_LESSER_WELD = 0.04  # of the largest weld's volume; anything smaller is a scratch or a row of spatter
+_SQUARE_SLANT = 0.1  # a refused trace that cut this squarely, such as an edge, is not tried again
+_LESSER_WELD = 0.05  # of the best weld's score times its length; anything less is a scratch or a row of spatter
 
 
 def find_seams(scan: Scan, options: SeamOptions) -> Seams:
@@ -28,7 +29,7 @@ def find_seams(scan: Scan, options: SeamOptions) -> Seams:
     joint = JOINTS.index(options.joint) if options.joint else ANY_JOINT
     air = options.air or scan.air
     if scan.kind == "profile":
-        return _found(survey, profile_seams(survey, joint, np.array(air)), 0.0, options)
+        return Seams(survey, _numbered(survey, profile_seams(survey, joint, np.array(air)), options))
     axis = units(np.array(options.axis)) if options.axis else None
     usual = cell_size(survey)
     # A small weld in a large scan needs finer cells, and a noisy scan coarser ones.
@@ -39,10 +40,10 @@ def find_seams(scan: Scan, options: SeamOptions) -> Seams:
         if seams := _search(sketch, joint, axis, None if air is None else np.array(air)):
             break
     seams = [orient(reach_ends(seam, survey, sketch.reach), options.reverse) for seam in seams]
-    return _found(survey, seams, sketch.reach if sketch.reach > sketch.cell else 0.0, options)
+    return Seams(survey, _numbered(survey, seams, options), sketch.reach, sketch.reach > sketch.cell)
 
 
-def _found(survey: Survey, seams: list[Seam], reach: float, options: SeamOptions) -> Seams:
+def _numbered(survey: Survey, seams: list[Seam], options: SeamOptions) -> tuple[Seam, ...]:
     if not seams:
         kind = f"{options.joint} weld" if options.joint else "weld bead"
         raise NoWeldError(
@@ -55,7 +56,7 @@ def _found(survey: Survey, seams: list[Seam], reach: float, options: SeamOptions
     # Numbered along the scanner axis on which they lie farthest apart.
     centres = np.array([seam.face["centre"].mean(axis=0) for seam in seams])
     order = np.argsort(centres[:, np.ptp(centres, axis=0).argmax()], kind="stable")
-    return Seams(survey, tuple(seams[index] for index in order), reach)
+    return tuple(seams[index] for index in order)
 
 
 def _search(sketch: Sketch, joint: int, axis: np.ndarray | None, air: np.ndarray | None) -> list[Seam]:
@@ -74,7 +75,8 @@ def _search(sketch: Sketch, joint: int, axis: np.ndarray | None, air: np.ndarray
         seam = trace and settle(sketch, trace, axis, air)
         if not seam:
             misses += 1
-        for stations in seam.surfaces if seam else [trace.stations] if trace else []:
+        is_true = trace and typical(trace.stations["slant"]) < _SQUARE_SLANT
+        for stations in seam.surfaces if seam else [trace.stations] if trace and is_true else []:
             is_open[is_open] = ~_near(seeds.points[is_open], stations, 0.5, 2 * sketch.block)
         if seam:
             seams.append(seam)
@@ -108,7 +110,7 @@ def _near(points: np.ndarray, stations: np.ndarray, widths: float, margin: float
     """Which points lie within so many widths, plus a margin, of the line through the stations."""
     centres = stations["centre"] - stations["centre"][0]
     apart = typical(np.linalg.norm(np.diff(centres, axis=0), axis=1)) if len(centres) > 1 else 0.0
-    radius = np.hypot(widths * typical(stations["width"]) + margin, apart)
+    radius = np.hypot(widths * typical(stations["width"]) + margin, apart / 2)
     offsets, near = points - stations["centre"][0], np.zeros(len(points), bool)
     for start in range(0, len(centres), 32):
         group = centres[start : start + 32]
@@ -119,16 +121,26 @@ def _near(points: np.ndarray, stations: np.ndarray, widths: float, margin: float
 
 
 def _without_lookalikes(seams: list[Seam]) -> list[Seam]:
-    """Drop scratches, the rounded edges of a welded plate, and the bevelled sides of another weld's plates."""
-    volumes = [_volume(seam) for seam in seams]
+    """Drop scratches, the rounded edges of a welded plate, and parts of a larger weld that look like welds."""
+    evidence = [seam.path.length * typical(seam.face["score"]) for seam in seams]
     kept: list[Seam] = []
-    for volume, seam in sorted(zip(volumes, seams, strict=True), key=lambda pair: (pair[1].joint != BUTT, -pair[0])):
-        if volume > _LESSER_WELD * max(volumes) and not any(is_an_edge_of(seam, other) for other in kept):
+    for own, seam in sorted(zip(evidence, seams, strict=True), key=lambda pair: -pair[0]):
+        is_large = not kept or (own > _LESSER_WELD * max(evidence) and _depth(seam) > min(_depth(kept[0]) / 4, 0.5))
+        if is_large and not any(_is_part_of(seam, other) for other in kept):
             kept.append(seam)
-    return kept
+    # A bulge shows the air side more surely than a corner does.
+    surer = sorted(kept, key=lambda seam: seam.joint != BUTT)
+    return [seam for index, seam in enumerate(surer) if not any(is_an_edge_of(seam, other) for other in surer[:index])]
 
 
-def _volume(seam: Seam) -> float:
-    width = typical(seam.face["width"])
-    depth = typical(np.maximum(seam.face["rise"], seam.face["sag"])) if seam.joint == BUTT else width / 2
-    return seam.path.length * width * depth
+def _is_part_of(seam: Seam, other: Seam) -> bool:
+    margin = 0.3 * min(typical(seam.face["width"]), 5.0)
+    centres, reach = seam.face["centre"], typical(other.face["width"]) / 2 + margin
+    on_path = other.path.at(other.path.locate(centres).clip(0, other.path.length))[0]
+    is_within = np.linalg.norm(centres - on_path, axis=1) < reach
+    return bool((is_within | _near(centres, other.surfaces[-1], 0.5, margin)).mean() > 0.4)
+
+
+def _depth(seam: Seam) -> float:
+    face = seam.face
+    return typical(np.maximum(face["rise"], face["sag"]) if seam.joint == BUTT else face["width"] / 2)

@@ -17,6 +17,7 @@ GUIDE = np.dtype(
         ("plate_dx", "f8", 2),  # unit vectors along the plates, away from the weld
         ("plate_dz", "f8", 2),
         ("plate_length", "f8", 2),  # 0 for a side that is out of view
+        ("plate_gap", "f8", 2),  # from the toe to where the plate is surely straight
         ("thickness", "f8", 2),
         ("end_x", "f8", 2),  # the section keeps what lies between these,
         ("over", "f8"),  # and no farther over or under the line plate - chord - plate than these
@@ -60,13 +61,13 @@ def lay_out(seam: Seam, stations: np.ndarray, positions: np.ndarray) -> np.ndarr
     dx, dz = between(dots(stations["plates"], acrosses[:, None])), between(dots(stations["plates"], ups[:, None]))
     guides["plate_dx"], guides["plate_dz"] = dx / np.hypot(dx, dz), dz / np.hypot(dx, dz)
     guides["plate_length"] = [typical(stations["plate_lengths"][:, end]) for end in (0, 1)]
+    guides["plate_gap"] = interpolate(positions, along, _neighbours(stations["plate_gaps"]).max(axis=0), period)
+    guides["thickness"] = np.nan
     for end in (0, 1):
         known = np.isfinite(stations["behind"][:, end])
         if np.isfinite(typical(stations["behind"][:, end])):
             thickness = _steady(stations["behind"][known, end])
             guides["thickness"][:, end] = interpolate(positions, along[known], thickness, period)
-        else:
-            guides["thickness"][:, end] = np.nan
     _set_window(guides, stations)
     return guides
 
@@ -89,7 +90,12 @@ def _one_up(ups: np.ndarray) -> np.ndarray:
 
 def _steady(values: np.ndarray) -> np.ndarray:
     """A running median of three, so that one station misled by spatter misleads no section."""
-    if len(values) < 3:
-        return values
-    padded = np.concatenate([values[2:3], values, values[-3:-2]])
-    return np.sort([padded[:-2], padded[1:-1], padded[2:]], axis=0)[1]
+    return np.sort(_neighbours(values), axis=0)[1]
+
+
+def _neighbours(values: np.ndarray) -> np.ndarray:
+    """(3, n, ...): each value between its two neighbours."""
+    padded = np.concatenate(
+        [values[2:3], values, values[-3:-2]] if len(values) > 2 else [values[:1], values, values[-1:]]
+    )
+    return np.array([padded[:-2], padded[1:-1], padded[2:]])

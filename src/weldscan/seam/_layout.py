@@ -154,7 +154,7 @@ def _as_fillet(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: flo
     leg_one = (root_x - curve[one.last, 0]) * one.dx + (root_z - curve[one.last, 1]) * one.dz
     leg_two = (curve[two.first, 0] - root_x) * two.dx + (curve[two.first, 1] - root_z) * two.dz
     short, long = min(leg_one, leg_two), max(leg_one, leg_two)
-    if short < max(_SHORTEST_LEG_MM, 3 * step) or long > 4 * short:
+    if short < max(_SHORTEST_LEG_MM, 3 * step) or long > 3.5 * short:
         return 0.0
     throat = math.inf
     for index in range(one.last, two.first + 1):
@@ -164,11 +164,38 @@ def _as_fillet(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: flo
             return 0.0
         throat = min(throat, distance)
     support = min(layout.plate_length[0], layout.plate_length[1])
-    for between in range(layout.run[0] + 1, layout.run[1]):
-        if layout.run[1] - layout.run[0] > 3 and runs[between].length > 0.6 * max(one.length, two.length):
-            return 0.0  # runs of one length are the wall of a pipe, not plates with a weld between
+    if _is_part_of_a_tube(runs, layout, side) or _holds_a_step(runs, layout, max(2.5, 0.3 * short)):
+        return 0.0
     layout.joint, layout.side = LAP if _ends_in_a_plate(runs, layout) else FILLET, side
-    return throat if throat > max(0.25 * short, 0.8, 1.5 * step) and support > 0.2 * short else 0.0
+    width = norm(curve[two.first, 0] - curve[one.last, 0], curve[two.first, 1] - curve[one.last, 1])
+    is_supported = support > 0.2 * width and max(layout.plate_length[0], layout.plate_length[1]) > 0.45 * width
+    return throat if throat > max(0.25 * short, 0.8, 1.5 * step) and is_supported else 0.0
+
+
+@routine
+def _is_part_of_a_tube(runs: np.ndarray, layout: np.record, side: float) -> bool:
+    """Whether the surface goes on turning beyond a plate, as the wall of a tube does when cut across."""
+    for end in range(2):
+        plate, outward = runs[layout.run[end]], 2 * end - 1
+        if 0 <= layout.run[end] + outward < len(runs):
+            beyond = runs[layout.run[end] + outward]
+            turn = outward * side * (plate.dx * beyond.dz - plate.dz * beyond.dx)
+            is_alike = beyond.length > 0.4 * plate.length and _BUTT_COS < _cosine(plate, beyond) < _SAME_PLATE_COS
+            if is_alike and turn > 0:
+                return True
+    return False
+
+
+@routine
+def _holds_a_step(runs: np.ndarray, layout: np.record, longest: float) -> bool:
+    """Whether a long run between the plates is parallel or square to one, as on a part's outline and no weld's face."""
+    one, two = runs[layout.run[0]], runs[layout.run[1]]
+    for between in range(layout.run[0] + 1, layout.run[1]):
+        run = runs[between]
+        first, second = abs(_cosine(run, one)), abs(_cosine(run, two))
+        if run.length > longest and (max(first, second) > _SAME_PLATE_COS or min(first, second) < 0.1):
+            return True
+    return False
 
 
 @routine

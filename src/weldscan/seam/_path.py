@@ -11,6 +11,7 @@ _SAMPLE_MM = 0.5  # between the samples of a curved path
 _SHORTEST_SPAN_MM = 8.0  # half-length of the tightest smoothing
 _TRUE_TO_WIDTH = 0.012  # rms wander of the centre, as a share of the width, that is ripple and not a bend
 _TRUE_TO_MM = 0.1
+_WANDER = 2.0
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,21 @@ def interpolate(at: np.ndarray, positions: np.ndarray, values: np.ndarray, perio
 def fit_path(centres: np.ndarray, width: float, is_ring: bool, axis: np.ndarray | None) -> Path:
     """A straight line or a circle where the centres allow it, else the smoothest curve that follows them."""
     tolerance = _TRUE_TO_MM + _TRUE_TO_WIDTH * width
-    if not is_ring:
-        line, wander = _straight(centres, axis)
-        if wander < tolerance or axis is not None or line.length < 1.5 * _SHORTEST_SPAN_MM or len(centres) < 6:
-            return line
-    circle, wander = _circle(centres, is_ring)
-    return circle if wander < tolerance else _smooth(centres, tolerance, is_ring)
+    line, misses = _straight(centres, axis)
+    line_wander = _wander(misses, width)
+    is_short = line.length < 1.5 * _SHORTEST_SPAN_MM or len(centres) < 6
+    if not is_ring and (line_wander < tolerance or axis is not None or is_short):
+        return line
+    circle, misses = _circle(centres, is_ring)
+    circle_wander = _wander(misses, width)
+    # Toes wander more than welds do, so a simple shape is kept unless the centres are well off it.
+    if not is_ring and line_wander < min(_WANDER * tolerance, 2 * circle_wander):
+        return line
+    shortest = max(_SHORTEST_SPAN_MM, 0.75 * width)
+    return circle if circle_wander < _WANDER * tolerance else _smooth(centres, tolerance, shortest, is_ring)
 
 
-def _smooth(centres: np.ndarray, tolerance: float, is_ring: bool) -> Path:
+def _smooth(centres: np.ndarray, tolerance: float, shortest: float, is_ring: bool) -> Path:
     closed = np.concatenate([centres, centres[:1]]) if is_ring else centres
     along = np.concatenate([[0], np.linalg.norm(np.diff(closed, axis=0), axis=1).cumsum()])
     total, along = float(along[-1]), along[: len(centres)]
@@ -84,11 +91,11 @@ def _smooth(centres: np.ndarray, tolerance: float, is_ring: bool) -> Path:
         points, slopes = _local_cubics(knots, along, centres, weights, span, total if is_ring else None)
         misses = np.linalg.norm(_hermite(along, knots, points, slopes)[0] - centres, axis=1)
         weights = 1 / (1 + (misses / (2 * max(tolerance, _typical(misses)))) ** 4)
-        if _typical(misses) < 0.7 * tolerance or span < 1.5 * _SHORTEST_SPAN_MM:
+        if _typical(misses) < 0.7 * tolerance or span < 1.5 * shortest:
             break
         span /= 1.5
     # The tolerance is met with some of the bend smoothed away; a shorter span gives it back.
-    span = max(span / 1.5, min(span, _SHORTEST_SPAN_MM))
+    span = max(span / 1.5, min(span, shortest))
     knots = np.linspace(0, total, int(8 * total / span) + 2)
     points, slopes = _local_cubics(knots, along, centres, weights, span, total if is_ring else None)
     points, slopes = _hermite(np.linspace(0, total, int(total / _SAMPLE_MM) + 3), knots, points, slopes)
@@ -102,22 +109,28 @@ def _typical(misses: np.ndarray) -> float:
     return float(np.sort(misses)[int(0.9 * (len(misses) - 1))]) / 1.6
 
 
-def _straight(centres: np.ndarray, axis: np.ndarray | None) -> tuple[Path, float]:
+def _wander(misses: np.ndarray, width: float) -> float:
+    """Like an rms, but blind to a stretch with undercut or a repair, unless it leads away from the weld."""
+    ordered = np.sort(misses)
+    return float(ordered[int(0.6 * (len(misses) - 1))]) / 0.85 if ordered[-1] < 1 + 0.12 * width else math.inf
+
+
+def _straight(centres: np.ndarray, axis: np.ndarray | None) -> tuple[Path, np.ndarray]:
     weights = np.ones(len(centres))
-    for _ in range(3):
+    for _ in range(5):
         middle = weights @ centres / weights.sum()
         offsets = centres - middle
         direction = np.linalg.eigh((offsets.T * weights) @ offsets)[1][:, 2] if axis is None else axis
         along = offsets @ direction
         misses = np.linalg.norm(offsets - np.outer(along, direction), axis=1)
-        weights = 1 / (1 + (misses / (3 * max(_typical(misses), _TRUE_TO_MM))) ** 4)
+        weights = 1 / (1 + (misses / (3 * max(np.sort(misses)[len(misses) // 2], _TRUE_TO_MM))) ** 4)
     if along[-1] < along[0]:
         direction, along = -direction, -along
     ends = middle + np.outer([along.min(), along.max()], direction)
-    return Path(ends, np.array([direction, direction]), float(np.ptp(along))), _typical(misses)
+    return Path(ends, np.array([direction, direction]), float(np.ptp(along))), misses
 
 
-def _circle(centres: np.ndarray, is_ring: bool) -> tuple[Path, float]:
+def _circle(centres: np.ndarray, is_ring: bool) -> tuple[Path, np.ndarray]:
     middle = centres.mean(axis=0)
     plane = np.linalg.eigh((centres - middle).T @ (centres - middle))[1][:, 1:]
     flat = (centres - middle) @ plane
@@ -129,7 +142,7 @@ def _circle(centres: np.ndarray, is_ring: bool) -> tuple[Path, float]:
     turn = angles[0] + np.linspace(0, sweep, int(length / _SAMPLE_MM) + 3)
     points = middle + (hub + radii.mean() * np.c_[np.cos(turn), np.sin(turn)]) @ plane.T
     tangents = math.copysign(1, sweep) * np.c_[-np.sin(turn), np.cos(turn)] @ plane.T
-    return Path(points, tangents, length, is_ring), _typical(misses)
+    return Path(points, tangents, length, is_ring), misses
 
 
 def _local_cubics(
@@ -148,7 +161,7 @@ def _local_cubics(
     powers = offsets[..., None] ** np.arange(4)
     weighted = (powers * (weights[near] * (1 - offsets**2).clip(0))[..., None]).transpose(0, 2, 1)
     middle = centres.mean(axis=0)
-    terms = np.linalg.solve(weighted @ powers + np.diag([1e-12, 1e-9, 1e-6, 1e-4]), weighted @ (centres[near] - middle))
+    terms = np.linalg.solve(weighted @ powers + np.diag([1e-12, 1e-9, 1e-5, 1e-2]), weighted @ (centres[near] - middle))
     return terms[:, 0] + middle, terms[:, 1] / reach
 
 

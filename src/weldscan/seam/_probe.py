@@ -10,7 +10,7 @@ from weldscan.seam._layout import ANY_JOINT, BUTT, find_layouts, is_outdone
 from weldscan.seam._runs import above, find_runs, resample, scatter
 from weldscan.seam._sketch import Sketch
 from weldscan.seam._vector import Vec, cross, moved, put, times, unit, vec
-from weldscan.seam._walk import COUNT, SLAB_REACHES, WEIGHT, X, Z, cut_slab, walk
+from weldscan.seam._walk import COUNT, SLAB_REACHES, SLANT, WEIGHT, X, Z, cut_slab, walk
 
 STATION = np.dtype(
     [
@@ -23,6 +23,8 @@ STATION = np.dtype(
         ("plate_lengths", "f8", 2),  # 0 for a side that is out of view
         ("behind", "f8", 2),  # distance to a parallel surface under each plate, or NaN
         ("ahead", "f8", 2),  # and over it
+        ("plate_gaps", "f8", 2),  # from each toe to where its plate is straight: an undercut lies between
+        ("slant", "f8"),  # of the surface to the tangent; near 0 in a true cross-section
         ("width", "f8"),
         ("rise", "f8"),  # of the bead over the chord
         ("sag", "f8"),
@@ -36,6 +38,7 @@ SEARCH_RADIUS_MM = 85.0  # from a seed on one toe; welds up to about 60 mm wide 
 PLATE_MM = 18.0  # of plate looked at beyond each toe, once the weld is known
 THICKEST_MM = 80.0
 _LONGEST_SAMPLE_MM = 0.4
+_PARALLEL_MM = 0.12  # the spread of a plate's thickness
 
 
 @kernel
@@ -61,7 +64,7 @@ def probe(
     up = cross(across, tangent)
     radius = width / 2 + max(PLATE_MM, width) if width else SEARCH_RADIUS_MM
     slab = cut_slab(sketch, origin, tangent, across, up, max(radius, THICKEST_MM))
-    nodes = walk(_within(slab, radius), 0.0, 0.0, sketch.cell, sketch.reach)
+    nodes = walk(slab, radius, sketch.cell, sketch.reach)
     stations[slot].score = 0.0
     if len(nodes) < 8:
         return NO_SURFACE
@@ -75,19 +78,8 @@ def probe(
     layout = layouts[chosen]
     if width:
         layout.side = 1.0 if layout.toe_x[1] > layout.toe_x[0] else -1.0
-    describe(sketch, slab, curve, runs, layout, (origin, across, up), stations[slot])
+    describe(sketch, slab, curve, runs, layouts[chosen:], (origin, across, up), stations[slot])
     return FOUND
-
-
-@routine
-def _within(slab: np.ndarray, radius: float) -> np.ndarray:
-    near, count = np.empty((len(slab), 4)), 0
-    for index in range(len(slab)):
-        if norm(slab[index, X], slab[index, Z]) <= radius:
-            for column in range(4):
-                near[count, column] = slab[index, column]
-            count += 1
-    return near[:count]
 
 
 @routine
@@ -114,11 +106,12 @@ def describe(
     slab: np.ndarray,
     curve: np.ndarray,
     runs: np.ndarray,
-    layout: np.record,
+    layouts: np.ndarray,
     frame: tuple[Vec, Vec, Vec],
     station: np.record,
 ) -> None:
-    """Turn a layout in the plane (origin, x axis, z axis) into a station."""
+    """Turn the first of the layouts, in the plane (origin, x axis, z axis), into a station."""
+    layout = layouts[0]  # a record does not keep its array alive in numba, so the array is what is passed
     origin, x_axis, z_axis = frame
     x, z = (layout.toe_x[0] + layout.toe_x[1]) / 2, (layout.toe_z[0] + layout.toe_z[1]) / 2
     dx, dz = layout.toe_x[1] - layout.toe_x[0], layout.toe_z[1] - layout.toe_z[0]
@@ -132,7 +125,7 @@ def describe(
         station.rise, station.sag = max(station.rise, height), max(station.sag, -height)
         if dx * (curve[index, 0] - x) + dz * (curve[index, 1] - z) <= 0:
             station.crown = height
-    points = 0.0
+    points = slants = members = 0.0
     span = max(1.0, 2 * sketch.reach)
     for end in range(2):
         plate, outward = runs[layout.run[end]], 2.0 * end - 1
@@ -141,34 +134,46 @@ def describe(
         put(station.toes[hand], moved(moved(origin, x_axis, toe_x), z_axis, toe_z))
         put(station.plates[hand], moved(times(x_axis, outward * plate.dx), z_axis, outward * plate.dz))
         inner = plate.last if end == 0 else plate.first
-        station.plate_lengths[hand] = layout.plate_length[end] + norm(curve[inner, 0] - toe_x, curve[inner, 1] - toe_z)
+        station.plate_gaps[hand] = norm(curve[inner, 0] - toe_x, curve[inner, 1] - toe_z)
+        station.plate_lengths[hand] = layout.plate_length[end] + station.plate_gaps[hand]
         station.behind[hand] = _other_face(slab, curve, plate, end, -layout.side, sketch.cell)
         station.ahead[hand] = _other_face(slab, curve, plate, end, layout.side, sketch.cell)
         for index in range(len(slab)):
-            if norm(slab[index, X] - toe_x, slab[index, Z] - toe_z) < span:
-                points += slab[index, COUNT]
+            distance = norm(slab[index, X] - toe_x, slab[index, Z] - toe_z)
+            points += slab[index, COUNT] if distance < span else 0.0
+            if distance < 2 * span + 0.2 * station.width:
+                slants, members = slants + slab[index, SLANT] ** 2, members + 1
+    station.slant = math.sqrt(slants / max(members, 1.0))
     station.spacing = math.sqrt(4 * span * 2 * SLAB_REACHES * sketch.reach / max(points, 1.0))
 
 
 @routine
 def _other_face(slab: np.ndarray, curve: np.ndarray, plate: np.record, end: int, side: float, cell: float) -> float:
-    """Distance to the nearest surface that runs beside a plate's first 10 mm, on one side; NaN if none."""
+    """Distance to the nearest surface that runs parallel to a plate, on one side; NaN if there is none.
+
+    Only a part of the plate need have it: the rest may lie over another bead, or over a web.
+    """
     inner = plate.last if end == 0 else plate.first
-    span, outward, parts = min(plate.length, 10.0), 2.0 * end - 1, 6
+    outward, part_length = 2.0 * end - 1, max(1.0, 1.5 * cell)
+    parts = int(min(plate.length, PLATE_MM) / part_length) + 1
     nearest, weights = np.empty(parts), np.zeros(parts)
     for part in range(parts):
         nearest[part] = math.inf
     for index in range(len(slab)):
         x, z = slab[index, X], slab[index, Z]
-        along = outward * ((x - curve[inner, 0]) * plate.dx + (z - curve[inner, 1]) * plate.dz) / span
+        along = outward * ((x - curve[inner, 0]) * plate.dx + (z - curve[inner, 1]) * plate.dz) / part_length
         depth = side * above(plate, x, z)
-        if 0 <= along < 1 and depth > max(1.0, 2 * cell):
-            part = int(along * parts)
+        if 0 <= along < parts and depth > max(1.0, 2 * cell) and slab[index, SLANT] < 0.5:
+            part = int(along)
             # Of two cells on the same face, the heavier is the less noisy.
             if depth < nearest[part] - cell or (depth < nearest[part] + cell and slab[index, WEIGHT] > weights[part]):
                 nearest[part], weights[part] = depth, slab[index, WEIGHT]
-    depth, agreeing, total = median_of(nearest, parts), 0, 0.0
-    for other in nearest:
-        if abs(other - depth) < 0.15 + 0.03 * span:
-            agreeing, total = agreeing + 1, total + other
-    return total / agreeing if agreeing >= parts - 2 else math.nan
+    distance, most = math.nan, max(2, parts // 4)
+    for depth in nearest:
+        agreeing = 0
+        for other in nearest:
+            if abs(other - depth) < _PARALLEL_MM:
+                weights[agreeing], agreeing = other, agreeing + 1
+        if agreeing > most:
+            distance, most = median_of(weights, agreeing), agreeing
+    return distance

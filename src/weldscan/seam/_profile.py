@@ -39,7 +39,7 @@ def profile_seams(survey: Survey, joint: int, air: np.ndarray) -> list[Seam]:
         if best["score"][0] > stations["score"].max(initial=0) / _LESSER_WELD and joint in (ANY_JOINT, BUTT):
             stations = best
         if len(stations):
-            return _as_seams(stations[stations["score"] >= _LESSER_WELD * stations["score"].max()], tangent, air)
+            return _as_seams(stations, tangent, air)
     return []
 
 
@@ -63,6 +63,8 @@ def _as_seams(stations: np.ndarray, tangent: np.ndarray, air: np.ndarray) -> lis
         if (toes[1] - toes[0]) @ np.cross(tangent, station["up"][0]) < 0:
             station = mirrored(station)
         partner = next((seam for seam in seams if _is_root_of(station, seam)), None)
+        if not partner and station["score"][0] < _LESSER_WELD * stations["score"].max():
+            continue
         surfaces = face_first(partner.face, station) if partner else (station,)
         path = Path(np.array([centre, centre]), units(np.array([tangent, tangent])), 0.0)
         seams = [seam for seam in seams if seam is not partner] + [Seam(path, int(station["joint"][0]), surfaces)]
@@ -89,7 +91,7 @@ def _find_welds(
     """Fill `stations` with the welds that have two plates and return their number; `lone`, with a toe at each end."""
     origin, across, up = frame
     slab = cut_slab(sketch, origin, cross(up, across), across, up, radius)
-    nodes = walk(slab, 0.0, 0.0, sketch.cell, _JUMP_REACH_MM)
+    nodes = walk(slab, radius, sketch.cell, _JUMP_REACH_MM)
     noise, step = scatter(nodes), min(sketch.cell, 0.4)
     curve = resample(nodes, step)
     runs = find_runs(curve, step, noise)
@@ -97,13 +99,13 @@ def _find_welds(
     for index in range(len(layouts)):
         is_wanted = joint == ANY_JOINT or (layouts[index].joint == BUTT) == (joint == BUTT)
         if is_wanted and not is_outdone(layouts, index) and count < len(stations):
-            describe(sketch, slab, curve, runs, layouts[index], frame, stations[count])
+            describe(sketch, slab, curve, runs, layouts[index:], frame, stations[count])
             count += 1
-    layout = np.empty(1, LAYOUT)[0]
+    layouts = np.empty(1, LAYOUT)
     for end in range(2 if len(runs) else 0):
-        if _as_lone_toe(curve, runs, end, upward, max(LOWEST_BEAD_MM, 5 * noise), layout):
-            describe(sketch, slab, curve, runs, layout, frame, lone[end])
-            lone[end].plate_lengths[1 - end if layout.side > 0 else end] = 0.0
+        if _as_lone_toe(curve, runs, end, upward, max(LOWEST_BEAD_MM, 5 * noise), layouts[0]):
+            describe(sketch, slab, curve, runs, layouts, frame, lone[end])
+            lone[end].plate_lengths[1 - end if layouts[0].side > 0 else end] = 0.0
     return count
 
 

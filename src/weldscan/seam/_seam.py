@@ -26,8 +26,10 @@ class Seam:
 class Seams:
     survey: Survey
     seams: tuple[Seam, ...]
-    reach: float
-    """See Sketch.reach; 0 for a mesh, or for a cloud that is dense both ways."""
+    reach: float = 0.0
+    """See Sketch.reach."""
+    is_sparse: bool = False
+    """The scan's points or lines lie farther apart than the sketch's cells."""
 
 
 def typical(values: np.ndarray) -> float:

@@ -13,12 +13,19 @@ from weldscan.seam._vector import dots, units
 
 _STATION_MM = 3.0
 _FEWEST_STATIONS = 24
+_BEYOND_MM = 1.0  # the trace stops up to a step short of the ends
 _STATIONS_PER_TASK = 25
 _ROOT_SHARE = 0.25  # of the stations must show a root bead, or the underside counts as flat
 _SAME_WIDTH = 0.08  # face and root closer in width than this are told apart by height
 _PARALLEL_COS = 0.98
+_MOST_SLANT = 0.2  # a weld runs along its path; a slanted cut through a pipe or a corner only looks like one
+_DEEPEST_UNDERFILL_MM = 0.8
 
-_GUESSED_AIR = (
+_BEAD_OR_GROOVE = (
+    "Seen from one side, a bead this low has the same shape as an underfilled groove seen from the other. "
+    "It was taken for a bead; if it is a groove, give the air side with --air."
+)
+_CONVEX_OR_CONCAVE = (
     "A lap joint whose upper edge is melted away looks the same from both sides. The weld was taken to be convex; "
     "if it is concave, give the air side with --air."
 )
@@ -26,13 +33,13 @@ _GUESSED_AIR = (
 
 def settle(sketch: Sketch, trace: Trace, axis: np.ndarray | None, air: np.ndarray | None) -> Seam | None:
     """None if the trace turns out to be no weld."""
-    stations, joint = trace.stations, int(np.bincount(trace.stations["joint"]).argmax())
+    stations, joint = _squarely_cut(trace.stations), int(np.bincount(trace.stations["joint"]).argmax())
     width = typical(stations["width"])
     path = fit_path(stations["centre"], width, trace.is_ring, axis)
     # The trace cut at a slant wherever it was still turning, so look again, square to the path.
     for _ in range(2 if path.length < 4 * width else 1):
         stations = _probe_along(sketch, path, stations, width, joint)
-        if len(stations) < _FEWEST_STATIONS / 4:
+        if len(stations) < _FEWEST_STATIONS / 4 or typical(stations["slant"]) > _MOST_SLANT:
             return None
         path = fit_path(stations["centre"], width, trace.is_ring, axis)
     stations = _ignore_far_wall(stations, path)
@@ -41,9 +48,20 @@ def settle(sketch: Sketch, trace: Trace, axis: np.ndarray | None, air: np.ndarra
         return None  # a rounded or chamfered edge of the part
     if side < 0 or (side == 0 and joint != FILLET and _is_mostly_sunk(stations)):
         stations = inside_out(stations)
-    notes = (_GUESSED_AIR,) if side == 0 and joint == LAP and not _is_corner(stations) else ()
     root = _root(sketch, path, stations) if joint == BUTT else stations[:0]
-    return Seam(path, joint, face_first(stations, root) if len(root) else (stations,), notes)
+    if not len(root):
+        return Seam(path, joint, (stations,), _doubts(stations, joint) if side == 0 else ())
+    surfaces = face_first(stations, root)
+    if surfaces[0] is root:
+        path = fit_path(root["centre"], typical(root["width"]), trace.is_ring, axis)
+    return Seam(path, joint, surfaces)
+
+
+def _doubts(stations: np.ndarray, joint: int) -> tuple[str, ...]:
+    """For a weld whose air side comes from its shape alone: say so where the other reading is a weld too."""
+    if joint == BUTT and typical(stations["rise"]) < max(_DEEPEST_UNDERFILL_MM, 0.05 * typical(stations["width"])):
+        return (_BEAD_OR_GROOVE,)
+    return (_CONVEX_OR_CONCAVE,) if joint == LAP and not _is_corner(stations) else ()
 
 
 def air_side(stations: np.ndarray, air: np.ndarray | None) -> int:
@@ -114,7 +132,8 @@ def _ignore_far_wall(stations: np.ndarray, path: Path) -> np.ndarray:
 
 def _probe_along(sketch: Sketch, path: Path, known: np.ndarray, width: float, joint: int) -> np.ndarray:
     count = max(_FEWEST_STATIONS, int(path.length / _STATION_MM))
-    positions = np.linspace(0, path.length, count, endpoint=not path.is_ring)
+    beyond = 0 if path.is_ring else _BEYOND_MM
+    positions = np.linspace(-beyond, path.length + beyond, count, endpoint=not path.is_ring)
     along = path.locate(known["centre"])
     order = np.argsort(along)
     ups = interpolate(positions, along[order], known["up"][order], path.length if path.is_ring else None)
@@ -134,6 +153,8 @@ def _root(sketch: Sketch, path: Path, face: np.ndarray) -> np.ndarray:
     root = _probe(sketch, planes, typical(root["width"]), BUTT)
     # On a thin plate the nearest surface can be the face again.
     root = root[_depths(root, path) > depth / 2]
+    for end in (0, 1):  # under a wide face, a root's plates may not show their other side
+        root["behind"][:, end] = np.nan_to_num(root["behind"][:, end], nan=typical(face["behind"][:, 1 - end]))
     return _ignore_far_wall(root, path) if len(root) >= _ROOT_SHARE * len(face) else face[:0]
 
 
@@ -146,4 +167,9 @@ def _probe(sketch: Sketch, planes: np.ndarray, width: float, joint: int) -> np.n
     in_parallel(
         lambda span: probe_all(sketch, planes, width, joint, *span, stations), spans(len(planes), _STATIONS_PER_TASK)
     )
-    return stations[stations["score"] > 0]
+    return _squarely_cut(stations[stations["score"] > 0])
+
+
+def _squarely_cut(stations: np.ndarray) -> np.ndarray:
+    """Without the stations whose plane grazes an end face, or had not yet turned square to the weld."""
+    return stations[stations["slant"] <= 2 * typical(stations["slant"]) + _MOST_SLANT / 2]

@@ -10,6 +10,7 @@ import numpy as np
 
 from weldscan._errors import ReadError
 from weldscan.seam._cells import AXIS_BITS, average_cells
+from weldscan.seam._normals import block_normals, neighbour_runs
 from weldscan.seam._survey import Survey
 
 FINEST_CELL_MM, USUAL_LARGEST_CELL_MM = 0.1, 0.8  # a 4 mm root bead still spans five of the largest
@@ -26,9 +27,12 @@ class Sketch(NamedTuple):
     weights: np.ndarray
     counts: np.ndarray
     """Scanned points in each cell."""
-    block_keys: np.ndarray
     block_starts: np.ndarray
     block_centres: np.ndarray
+    block_normals: np.ndarray
+    """Unsigned; zero where a block has too few neighbours."""
+    neighbours: np.ndarray
+    """See `neighbour_runs`."""
     cell: float
     block: float
     reach: float
@@ -56,7 +60,11 @@ def sketch_scan(survey: Survey, cell: float) -> Sketch:
     points, keys = points.take(order, axis=0), keys[order]
     starts = np.flatnonzero(np.diff(keys, prepend=-1, append=-1))
     centres = np.add.reduceat(points, starts[:-1]) / np.diff(starts)[:, None]
-    return Sketch(points, weights[order], counts[order], keys[starts[:-1]], starts, centres, cell, block, reach)
+    runs = neighbour_runs(keys[starts[:-1]])
+    normals = (
+        np.zeros_like(centres) if survey.scan.kind == "profile" else block_normals(points, starts, centres, runs, block)
+    )
+    return Sketch(points, weights[order], counts[order], starts, centres, normals, runs, cell, block, reach)
 
 
 def _grid_keys(points: np.ndarray, size: float) -> np.ndarray:

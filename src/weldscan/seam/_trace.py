@@ -13,6 +13,7 @@ _SHORT_STEP_MM, _LONG_STEP_MM = 1.5, 8.0
 _BASELINE_MM = 3.5  # the heading comes from stations at least this far apart, or toe ripples would steer
 _LONGEST_BREAK_MM = 40.0  # of flush or hidden weld within one seam
 _LONGEST_HOLE_MM = 12.0
+_SIDEWAYS = 0.5  # slant at which the cut no longer crosses whatever is being followed
 _MOST_STATIONS = 40_000
 _RAN_OFF, _FADED, _CLOSED = 0, 1, 2
 
@@ -42,7 +43,7 @@ def trace_weld(sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, is_fixed: 
 def mirrored(stations: np.ndarray) -> np.ndarray:
     """The same stations with left and right swapped, as seen when travelling the other way."""
     swapped = stations.copy()
-    for name in ("toes", "plates", "plate_lengths", "behind", "ahead"):
+    for name in ("toes", "plates", "plate_lengths", "plate_gaps", "behind", "ahead"):
         swapped[name] = stations[name][:, ::-1]
     return swapped
 
@@ -68,6 +69,9 @@ def _march(sketch: Sketch, tangent: Vec, is_fixed: bool, stations: np.ndarray) -
         home = minus(vec(stations[0].centre), centre)
         if travelled > 8 * short + width and length(home) < 1.5 * step + missed + 1 and dot(home, tangent) > 0:
             return count, _CLOSED, bead_length
+        for earlier in range(count - 12 if count % 8 == 0 else 0):
+            if length(minus(vec(stations[earlier].centre), centre)) < short:
+                return count, _FADED, bead_length  # going round in a loop that does not hold the seed
         aim = moved(centre, tangent, missed + step)
         outcome = probe(sketch, aim, tangent, vec(last.up), width, joint, stations, count)
         if outcome != FOUND:
@@ -78,6 +82,8 @@ def _march(sketch: Sketch, tangent: Vec, is_fixed: bool, stations: np.ndarray) -
             step = short
             continue
         found = stations[count]
+        if found.slant > _SIDEWAYS and last.slant > _SIDEWAYS and travelled > 4 * _BASELINE_MM:
+            return count, _FADED, bead_length
         centre = vec(found.centre)
         travelled, bead_length, missed, blank = travelled + missed + step, bead_length + step, 0.0, 0.0
         is_on_course = length(minus(centre, aim)) < 0.1 + 0.07 * step

@@ -9,20 +9,21 @@ from weldscan._numeric import norm
 from weldscan.seam._sketch import Sketch
 from weldscan.seam._vector import Vec, dot, minus, row
 
-X, Z, WEIGHT, COUNT = 0, 1, 2, 3  # columns of a slab
+X, Z, WEIGHT, COUNT, SLANT = range(5)  # columns of a slab; the slant is the sine between surface and tangent
 SLAB_REACHES = 0.6  # half-thickness of a slab; over a half, so that it always holds a laser line
 LONGEST_JUMP_MM = 6.0  # over a hole, and only straight ahead
 _MOST_SLAB_POINTS = 6000
+_END_FACE = 0.8  # slant of a surface that lies in the slab, and so is no part of its outline
 _NODE_CELLS = 0.7  # radius that one node averages over
 _NEAR_CELLS = 2.5  # within this a step may turn a corner
 
 
 @routine
 def cut_slab(sketch: Sketch, origin: Vec, tangent: Vec, across: Vec, up: Vec, radius: float) -> np.ndarray:
-    """(n, 4): the cells near a plane and within `radius` of its origin."""
+    """(n, 5): the cells near a plane and within `radius` of its origin."""
     half = SLAB_REACHES * sketch.reach
     slack = 1.75 * sketch.block
-    slab, count = np.empty((min(len(sketch.points), _MOST_SLAB_POINTS), 4)), 0
+    slab, count = np.empty((min(len(sketch.points), _MOST_SLAB_POINTS), 5)), 0
     centres, starts, points = sketch.block_centres, sketch.block_starts, sketch.points
     for block in range(len(centres)):
         offset = minus(row(centres, block), origin)
@@ -33,27 +34,32 @@ def cut_slab(sketch: Sketch, origin: Vec, tangent: Vec, across: Vec, up: Vec, ra
             if abs(dot(offset, tangent)) <= half and dot(offset, offset) <= radius**2 and count < len(slab):
                 slab[count, X], slab[count, Z] = dot(offset, across), dot(offset, up)
                 slab[count, WEIGHT], slab[count, COUNT] = sketch.weights[index], sketch.counts[index]
-                count += 1
+                slab[count, SLANT], count = abs(dot(row(sketch.block_normals, block), tangent)), count + 1
     return slab[:count]
 
 
 @routine
-def walk(slab: np.ndarray, x: float, z: float, cell: float, reach: float) -> np.ndarray:
-    """(n, 2): the surface through the point nearest (x, z), in order. Empty if none is near.
+def walk(slab: np.ndarray, radius: float, cell: float, reach: float) -> np.ndarray:
+    """(n, 2): the surface through the point nearest the origin, in order and within `radius`. Empty if none is near.
 
     Two ends grow in turn, so a closed outline is opened on its far side.
     """
-    count = len(slab)
-    xs, zs = np.empty(count), np.empty(count)  # a visited point is moved out of reach
+    xs, zs, weights = np.empty(len(slab)), np.empty(len(slab)), np.empty(len(slab))  # a visited x becomes infinite
+    count = 0
     start, nearest = -1, max(LONGEST_JUMP_MM, 3 * reach)
-    for index in range(count):
-        xs[index], zs[index] = slab[index, X], slab[index, Z]
-        if norm(xs[index] - x, zs[index] - z) < nearest:
-            start, nearest = index, norm(xs[index] - x, zs[index] - z)
+    for index in range(len(slab)):
+        if slab[index, SLANT] > _END_FACE:
+            continue
+        distance = norm(slab[index, X], slab[index, Z])
+        if distance < nearest:
+            start, nearest = count, distance
+        if distance <= max(radius, nearest):
+            xs[count], zs[count], weights[count], count = slab[index, X], slab[index, Z], slab[index, WEIGHT], count + 1
+    xs = xs[:count]
     nodes = np.empty((2 * count + 1, 2))
     if start < 0:
         return nodes[:0]
-    nodes[count, 0], nodes[count, 1] = _visit(slab, xs, zs, start, cell)
+    nodes[count, 0], nodes[count, 1] = _visit(weights, xs, zs, start, cell)
     first = last = count
     forward = backward = True
     while forward or backward:
@@ -65,7 +71,7 @@ def walk(slab: np.ndarray, x: float, z: float, cell: float, reach: float) -> np.
             continue
         first, last = (first, last + 1) if at_last else (first - 1, last)
         tip = last if at_last else first
-        nodes[tip, 0], nodes[tip, 1] = _visit(slab, xs, zs, step, cell)
+        nodes[tip, 0], nodes[tip, 1] = _visit(weights, xs, zs, step, cell)
     return nodes[first : last + 1]
 
 
@@ -92,13 +98,13 @@ def _next_point(
 
 
 @routine
-def _visit(slab: np.ndarray, xs: np.ndarray, zs: np.ndarray, centre: int, cell: float) -> tuple[float, float]:
+def _visit(weights: np.ndarray, xs: np.ndarray, zs: np.ndarray, centre: int, cell: float) -> tuple[float, float]:
     """Take the unvisited points round one out of play, and return their weighted mean."""
     x, z = xs[centre], zs[centre]
     sum_x = sum_z = total = 0.0
     for index in range(len(xs)):
         if (xs[index] - x) ** 2 + (zs[index] - z) ** 2 <= (_NODE_CELLS * cell) ** 2:
-            weight = slab[index, WEIGHT]
+            weight = weights[index]
             sum_x, sum_z, total = sum_x + weight * xs[index], sum_z + weight * zs[index], total + weight
             xs[index] = math.inf
     return sum_x / total, sum_z / total
