@@ -30,6 +30,12 @@ def mirror(curve: np.ndarray) -> np.ndarray:
     return -curve[::-1].conj()
 
 
+def runs_of(is_kept: np.ndarray) -> list[np.ndarray]:
+    """The unbroken runs of kept indexes that are long enough to be a curve."""
+    kept = np.flatnonzero(is_kept)
+    return [run for run in np.split(kept, np.flatnonzero(np.diff(kept) > 1) + 1) if len(run) >= 3]
+
+
 def nearest(curve: np.ndarray, point: complex) -> int:
     return int(np.abs(curve - point).argmin())
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from weldscan._jit import kernel
-from weldscan.stress._elastic._curves import arc_length, curvature, distinct, turning
+from weldscan.stress._elastic._curves import arc_length, curvature, distinct, runs_of, turning
 
 _SLOPE_NOISE = 0.005  # left by the filter; a ripple of this slope changes the stress by 1 %
 _TOE_SLOPE_NOISE = 0.01  # at a toe too sharp for the scan, the blunting outweighs this much ripple
@@ -130,8 +130,7 @@ def without_spatter(curve: np.ndarray) -> list[np.ndarray]:
     for (start, rise), (fall, end) in pairwise(feet):
         if _is_spatter(curve[(start + rise) // 2 : (fall + end) // 2 + 1]):
             keep &= (along < along[start] - _SPATTER_MARGIN_MM) | (along > along[end] + _SPATTER_MARGIN_MM)
-    kept = np.flatnonzero(keep)
-    return [curve[run] for run in np.split(kept, np.flatnonzero(np.diff(kept) > 1) + 1) if len(run) >= 3]
+    return [curve[run] for run in runs_of(keep)]
 
 
 def _is_spatter(bump: np.ndarray) -> bool:

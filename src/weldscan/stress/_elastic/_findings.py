@@ -112,7 +112,7 @@ def _valley_notes(valleys: list[dict[str, Any]]) -> list[str]:
 
 def _failure_notes(outcomes: list[Outcome]) -> list[str]:
     reasons = Counter(outcome.failure for outcome in outcomes if outcome.failure)
-    notes = [f"Elastic Kt is empty in {_sections_text(count)}. In each, {why}." for why, count in reasons.items()]
+    notes = [f"Elastic Kt is empty for a section if {why}: {_sections_text(count)}." for why, count in reasons.items()]
     if lost := sum(outcome.underside == "lost" for outcome in outcomes):
         notes.append(
             f"In {_sections_text(lost)} the weld on the other face could not be used, and elastic Kt is solved "

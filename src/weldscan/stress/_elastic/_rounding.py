@@ -1,4 +1,4 @@
-"""Give a toe another radius, keeping its flank and the depth of any undercut."""
+"""Give a toe another radius: at least a given one, or exactly that one."""
 
 import math
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from weldscan.stress._elastic._curves import Unsolvable, arc, arc_length, distinct, joined, line, points_at
+from weldscan.stress._elastic._filling import REACH, rolled_over
 from weldscan.stress._elastic._surface import Surface
 
 _LEAST_UNDERCUT_MM = 0.02  # a shallower dip is the plate's own unevenness
@@ -16,8 +17,29 @@ _SEARCH_POINTS = 2000
 _JOIN = 0.03  # of the arc's length, left to a cubic on either side of the contact
 
 
+def left_filled(surface: Surface, radius: float) -> Surface:
+    """Roll a circle over the left toe, and bridge what it cannot reach."""
+    (_, inflection), (other_toe, _) = surface.toe_stretches()
+    curve = np.concatenate([surface.curve[:1] - REACH * radius * surface.left.direction, surface.curve])
+    along = arc_length(curve)
+    toe_end, last = along[inflection + 1], along[max(other_toe, inflection) + 1]
+    lengths, points, runs = rolled_over(curve, radius, min(toe_end + REACH * radius, last))
+    # The toe ends where the circle first rests at or past the inflection. Valleys further on stay as they are.
+    final = next((number for number, run in enumerate(runs) if lengths[run[-1]] >= toe_end - lengths[1]), None)
+    if final is None or runs[0][0] > 0:
+        raise Unsolvable("its bead is too small for the toe radius that must be assumed")
+    start = max(lengths[runs[final][0]], toe_end)
+    resumed = runs[final][: max(3, int(np.searchsorted(lengths[runs[final]], start)))]
+    filled = joined([*(points[run] for run in runs[:final]), points[resumed]])
+    whole = distinct(np.concatenate([filled, curve[along > lengths[resumed[-1]] + lengths[1] / 2]]))
+    return replace(surface, curve=whole, left=replace(surface.left, inflection=complex(filled[-1])))
+
+
 def left_rounded(surface: Surface, radius: float) -> Surface:
-    """Sharpen the toe to a corner, then roll a circle along the plate until it touches the weld."""
+    """Sharpen the toe to a corner, then roll a circle along the plate until it touches the weld.
+
+    The flank and the depth of any undercut stay.
+    """
     edge = surface.left
     flank = edge.flank / edge.direction
     if not flank.imag > _FLATTEST_FLANK:

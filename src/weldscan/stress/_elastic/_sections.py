@@ -9,10 +9,9 @@ from weldscan._table import Table
 from weldscan._threads import in_parallel
 from weldscan.geometry._section import Section, Sections
 from weldscan.stress._elastic._curves import Unsolvable, arc_length, mirror, points_at
-from weldscan.stress._elastic._filling import left_filled
 from weldscan.stress._elastic._joints import Root, solve_butt, solve_fillet
 from weldscan.stress._elastic._plates import Loading, butt_plates, fillet_plates, loading_by_seam
-from weldscan.stress._elastic._rounding import left_rounded
+from weldscan.stress._elastic._rounding import left_filled, left_rounded
 from weldscan.stress._elastic._solve import SideStress
 from weldscan.stress._elastic._surface import Surface, surface_of
 from weldscan.stress._options import StressOptions

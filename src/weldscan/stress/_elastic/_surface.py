@@ -17,13 +17,12 @@ from weldscan.stress._elastic._curves import (
     nearest,
     points_at,
     tangents,
-    turning,
 )
+from weldscan.stress._elastic._filling import filled
 from weldscan.stress._elastic._filter import filter_width, smooth_runs, smooth_toe, without_spatter
 from weldscan.stress._elastic._splicing import LEAST_JOIN_MM, following, join_length, join_patience, leading_to
 
 _OUTLINE_REFINEMENT = 3  # points for each of the outline's own, so that its curvature can be read anywhere
-_TRUSTED_TURN_RAD = np.radians(2)  # past the inflection of a fit that goes astray
 _MISFIT_POINTS = 5  # averaged, so that two deviations of one point's noise are over four of their mean
 _MISFIT_NOISES = 2.0
 _LEAST_MISFIT_MM = 0.005
@@ -189,28 +188,24 @@ def _toe_curve(edge: Edge, points: np.ndarray, noise: float, width: float, divid
     along = arc_length(edge.outline)
     places = np.arange((len(along) - 1) * _OUTLINE_REFINEMENT + 1) / _OUTLINE_REFINEMENT
     toe = points_at(edge.outline, np.interp(places, np.arange(len(along)), along))
-    before_divide = np.logical_and.accumulate(toe.real < divide - width / 2)
-    toe = toe[: max(min(before_divide.sum(), _on_points(toe, edge, points, noise, width)), 3)]
+    toe = toe[: max(np.logical_and.accumulate(toe.real < divide - width / 2).sum(), 3)]
+    inflection = max(nearest(toe, edge.inflection), 2)
+    toe = np.concatenate([toe[: inflection + 1], _supported(toe[inflection:], points, noise, width)[1:]])
     pieces = [*_groove_before(edge, toe, points, noise, width), toe]
     first = complex(edge.on_plate(pieces[0][0]))
     return joined([_plate_before(edge, first.real - join_length(first.imag)), *pieces])
 
 
-def _on_points(toe: np.ndarray, edge: Edge, points: np.ndarray, noise: float, width: float) -> int:
-    """How many points of a fitted toe to keep: past its inflection, only while the scan still follows it."""
-    inflection = nearest(toe, edge.inflection)
-    # A valley that is sharper than the filter could show is the fit's invention.
-    flank, turns = toe[inflection:], turning(toe[inflection:])
-    if curvature(flank).max() * width > 1:
-        flank = flank[: np.abs(turns).cumsum().searchsorted(_TRUSTED_TURN_RAD)]
-    seen = points[nearest(points, edge.inflection) : nearest(points, flank[-1]) + 1]
-    if len(flank) < 3 or len(seen) < _MISFIT_POINTS:
-        return inflection + len(flank)
-    feet = np.abs(seen[:, None] - flank).argmin(axis=1)
-    misfit = ((seen - flank[feet]) / tangents(flank)[feet]).imag
-    running = np.convolve(misfit, np.ones(_MISFIT_POINTS) / _MISFIT_POINTS, "valid")
-    is_off = np.abs(running) > max(_MISFIT_NOISES * noise, _LEAST_MISFIT_MM)
-    return inflection + (1 + int(feet[is_off.argmax()]) if is_off.any() else len(flank))
+def _supported(flank: np.ndarray, points: np.ndarray, noise: float, width: float) -> np.ndarray:
+    """A fit past its inflection: as far as the points follow it, with no valley sharper than the filter's."""
+    seen = points[nearest(points, flank[0]) : nearest(points, flank[-1]) + 1]
+    if len(flank) >= 3 and len(seen) >= _MISFIT_POINTS:
+        feet = np.abs(seen[:, None] - flank).argmin(axis=1)
+        misfit = ((seen - flank[feet]) / tangents(flank)[feet]).imag
+        running = np.convolve(misfit, np.ones(_MISFIT_POINTS) / _MISFIT_POINTS, "valid")
+        is_off = np.abs(running) > max(_MISFIT_NOISES * noise, _LEAST_MISFIT_MM)
+        flank = flank[: feet[is_off.argmax()] + 1] if is_off.any() else flank
+    return filled(flank, width) if len(flank) >= 3 and curvature(flank).max() * width > 1 else flank
 
 
 def _plate_before(edge: Edge, x: float) -> np.ndarray:
