@@ -26,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SOURCE_ROOT = Path(__file__).parent.parent
 _PRIVATE_IMPORT = re.compile(rb"^from (weldscan[\w.]*\._\w+) import", re.MULTILINE)
 # No "nnan" or "ninf": kernels use NaN for "not measured".
-_FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}, "no_cfunc_wrapper": True}
 
 on_compile: list[Callable[[], None]] = []
 """Called once each, just before the first kernel is compiled and not loaded."""
@@ -34,7 +34,7 @@ on_compile: list[Callable[[], None]] = []
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, so threads run it in parallel."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH, no_cfunc_wrapper=True)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     if not numba.config.DISABLE_JIT and _cache_root() is not None:
         dispatcher._cache = _Cache(function)
         dispatcher.compile = dispatcher._cache.one_process_at_a_time(dispatcher.compile)
@@ -43,10 +43,15 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call. With no Python entry point it compiles sooner."""
-    if numba.config.DISABLE_JIT:
-        return function
-    options = {"error_model": "numpy", "fastmath": _FAST_MATH, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.extending.register_jitable(**options)(function)
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def leaf(function: Function) -> Function:
+    """A routine that neither makes nor returns an array, and so needs none of numba's reference counting.
+
+    That counting is atomic, and costs more than a small function's own work.
+    """
+    return numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
 
 
 @functools.cache

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 
 MAD_TO_SIGMA = 1.4826  # for normal noise
 
@@ -39,7 +39,7 @@ def order_by(keys: np.ndarray) -> np.ndarray:
     return order
 
 
-@routine
+@leaf
 def median_of(values: np.ndarray, count: int) -> float:
     """The upper median of the first `count` values, which it reorders. NaN if there are none."""
     if count <= 0:
@@ -62,7 +62,7 @@ def median_of(values: np.ndarray, count: int) -> float:
     return values[middle]
 
 
-@routine
+@leaf
 def factor(matrix: np.ndarray, size: int, damping: float, lower: np.ndarray) -> None:
     """Cholesky factor of a symmetric matrix, given its lower half, with the diagonal raised by a share."""
     for row in range(size):
@@ -78,7 +78,7 @@ def factor(matrix: np.ndarray, size: int, damping: float, lower: np.ndarray) -> 
                 lower[row, row] = math.sqrt(max(total + damping * diagonal, 1e-13 * diagonal) + 1e-14)
 
 
-@routine
+@leaf
 def solve(lower: np.ndarray, size: int, right: np.ndarray, unknowns: np.ndarray) -> float:
     """Solve with a factor from `factor`. Returns right · unknowns: a variance, or the fall in a sum of squares."""
     product = 0.0
@@ -96,11 +96,11 @@ def solve(lower: np.ndarray, size: int, right: np.ndarray, unknowns: np.ndarray)
     return product
 
 
-@routine
+@leaf
 def clamp(value: float, low: float, high: float) -> float:
     return max(low, min(value, high))
 
 
-@routine
+@leaf
 def norm(x: float, z: float) -> float:
     return math.sqrt(x * x + z * z)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import clamp, norm
 from weldscan.geometry._side import GAP
 
@@ -56,7 +56,7 @@ def measure_bead(curve: np.ndarray, toes: np.ndarray, sides: np.ndarray, is_butt
         bead.underfill = sunk if sunk > least else 0.0
 
 
-@routine
+@leaf
 def _over_plate(toe: np.record, x: float, z: float) -> float:
     return toe.plate_direction[0] * (z - toe.plate_point[1]) - toe.plate_direction[1] * (x - toe.plate_point[0])
 
@@ -77,7 +77,7 @@ def _smoothed(curve: np.ndarray, first: int, last: int, reach: float) -> np.ndar
     return cap
 
 
-@routine
+@leaf
 def _is_beside_a_hole(cap: np.ndarray, peak: int, longest: float) -> bool:
     for index in range(max(peak, 1), min(peak + 2, len(cap))):
         if norm(cap[index, 0] - cap[index - 1, 0], cap[index, 1] - cap[index - 1, 1]) > longest:
@@ -85,7 +85,7 @@ def _is_beside_a_hole(cap: np.ndarray, peak: int, longest: float) -> bool:
     return False
 
 
-@routine
+@leaf
 def _measure_fillet(cap: np.ndarray, toes: np.ndarray, sine: float, bead: np.record) -> None:
     left, right = toes[0], toes[1]
     if bead.plate_angle > _CORNER:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import factor, solve
 from weldscan.geometry._spline import (
     KNOT,
@@ -63,7 +63,7 @@ def new_workspace() -> Workspace:
     )
 
 
-@routine
+@leaf
 def fit(knots: np.ndarray, count: int, problem: Problem, work: Workspace, rounds: int) -> float:
     """Levenberg-Marquardt, in place. Returns the weighted sum of squares; the workspace then describes this fit."""
     size, damping = 2 * count - 2, 1e-5
@@ -86,7 +86,7 @@ def fit(knots: np.ndarray, count: int, problem: Problem, work: Workspace, rounds
     return squares
 
 
-@routine
+@leaf
 def spread_of(work: Workspace, count: int, knot: int, by_angle: float, by_length: float, by_start: float) -> float:
     """Standard deviation, for unit noise, of a function of the arc that ends at a knot.
 
@@ -105,7 +105,7 @@ def spread_of(work: Workspace, count: int, knot: int, by_angle: float, by_length
     return math.sqrt(solve(work.lower, size, weights, work.step))
 
 
-@routine
+@leaf
 def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace) -> float:
     samples, normal, gradient, slopes = problem.samples, work.normal, work.gradient, work.slopes
     for row in range(2 * count - 2):
@@ -144,7 +144,7 @@ def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace)
     return squares
 
 
-@routine
+@leaf
 def _advance(knots: np.ndarray, count: int, step: np.ndarray, shortest: float) -> None:
     """Take a step, shortened so that no arc turns wildly or loses most of its length."""
     share = 1.0

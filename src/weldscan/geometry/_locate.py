@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf
 from weldscan._numeric import clamp, norm
 from weldscan.geometry._fit import U, V
 from weldscan.geometry._plate import Roughness
@@ -38,7 +38,7 @@ class Departure(NamedTuple):
     """The last point on the plate."""
 
 
-@routine
+@leaf
 def find_departure(half: np.ndarray, rough: Roughness, width: float) -> Departure:
     highest = lowest = 0.0
     for index in range(len(half)):
@@ -59,7 +59,7 @@ def find_departure(half: np.ndarray, rough: Roughness, width: float) -> Departur
     return Departure(SINKS, crossing, crossing, start)
 
 
-@routine
+@leaf
 def _crossing(half: np.ndarray, sign: float, level: float, stay: float) -> int:
     """Of the places where the curve passes a level and stays beyond it, the nearest to the expected toe."""
     best, entered = -1, -1
@@ -75,7 +75,7 @@ def _crossing(half: np.ndarray, sign: float, level: float, stay: float) -> int:
     return best
 
 
-@routine
+@leaf
 def _before_the_rise(half: np.ndarray, crossing: int, rough: Roughness) -> Departure:
     foot = lowest = crossing - 1
     while foot > 0 and half[foot, V] > rough.rms:
@@ -98,7 +98,7 @@ def _before_the_rise(half: np.ndarray, crossing: int, rough: Roughness) -> Depar
     return Departure(RISES, crossing, foot, foot)
 
 
-@routine
+@leaf
 def clear_plate(half: np.ndarray, start: int, rough: Roughness) -> float:
     """How much plate lies before a point, up to the first spatter or the end of the scan."""
     index, level = start, _spatter_level(rough)
@@ -109,12 +109,12 @@ def clear_plate(half: np.ndarray, start: int, rough: Roughness) -> float:
     return half[start, U] - half[index, U]
 
 
-@routine
+@leaf
 def _spatter_level(rough: Roughness) -> float:
     return max(_LOWEST_SPATTER_MM, 5 * rough.rms)
 
 
-@routine
+@leaf
 def has_a_blob(half: np.ndarray, crossing: int, rough: Roughness) -> bool:
     """Whether the rise is a ball of spatter on the toe: up, down again within its size, then up the real flank."""
     peak, has_dipped = crossing, False
@@ -131,7 +131,7 @@ def has_a_blob(half: np.ndarray, crossing: int, rough: Roughness) -> bool:
     return False
 
 
-@routine
+@leaf
 def guess_toe(
     half: np.ndarray, departure: Departure, rough: Roughness, spacing: float, knots: np.ndarray
 ) -> tuple[int, float]:
@@ -179,7 +179,7 @@ def guess_toe(
     return count, overall
 
 
-@routine
+@leaf
 def _steepest_nearby(half: np.ndarray, departure: Departure, span: float) -> float:
     """The steepest the flank gets near the toe, over a stretch longer than a ripple."""
     highest = steepest = 0.0
@@ -195,7 +195,7 @@ def _steepest_nearby(half: np.ndarray, departure: Departure, span: float) -> flo
     return steepest
 
 
-@routine
+@leaf
 def _angle_at(half: np.ndarray, index: int, span: float) -> float:
     before, after = max(index - 1, 0), min(index + 1, len(half) - 1)
     while before > 0 and half[index, S] - half[before, S] < span / 2:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import MAD_TO_SIGMA, median_of, norm
 from weldscan.geometry._fit import U, V
 
@@ -37,13 +37,13 @@ class Roughness(NamedTuple):
     """At the size of a toe, beyond what the noise explains."""
 
 
-@routine
+@leaf
 def to_frame(frame: Frame, x: float, z: float) -> tuple[float, float]:
     x, z = x - frame.x, z - frame.z
     return x * frame.dx + z * frame.dz, frame.hand * (z * frame.dx - x * frame.dz)
 
 
-@routine
+@leaf
 def from_frame(frame: Frame, u: float, v: float) -> tuple[float, float]:
     return frame.x + u * frame.dx - frame.hand * v * frame.dz, frame.z + u * frame.dz + frame.hand * v * frame.dx
 
@@ -99,7 +99,7 @@ def _robust_line(plate: np.ndarray, misses: np.ndarray) -> tuple[float, float, f
     return level, slope, rms, limit
 
 
-@routine
+@leaf
 def _is_bowed(plate: np.ndarray, slope: float, rms: float) -> bool:
     """Whether neighbours miss the line alike, which noise does not do."""
     steps = 0.0
@@ -133,7 +133,7 @@ def _least_median_line(plate: np.ndarray, misses: np.ndarray) -> tuple[float, fl
     return best_level, best_slope
 
 
-@routine
+@leaf
 def _least_squares_line(plate: np.ndarray, level: float, slope: float, limit: float) -> tuple[float, float, float]:
     """Improve a line, using the points within `limit` of it. Returns level, slope and rms."""
     total = sum_u = sum_v = sum_uu = sum_uv = sum_vv = 0.0
@@ -150,7 +150,7 @@ def _least_squares_line(plate: np.ndarray, level: float, slope: float, limit: fl
     return level + mean_v - change * mean_u, slope + change, math.sqrt(squares / max(total - 2, 1.0))
 
 
-@routine
+@leaf
 def _roughness(plate: np.ndarray, rms: float, limit: float, scratch: np.ndarray) -> Roughness:
     for index in range(1, len(plate) - 1):
         scratch[index - 1] = abs(plate[index, V] - (plate[index - 1, V] + plate[index + 1, V]) / 2)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf
 from weldscan._numeric import clamp
 from weldscan.geometry._fit import MISS, PLACE, WEIGHT, Problem, Workspace, spread_of
 from weldscan.geometry._plate import RIPPLE_MM
@@ -21,7 +21,8 @@ _NEARLY_STRAIGHT = 0.25  # of the sharpest curvature; ends the toe of a weld tha
 MAIN_SHARE = 0.6  # of the steepest angle; a turn to convex before that is a ripple in the toe
 _SHALLOW_UNDERCUT_MM = 0.05  # a shallower groove does not move the toe point
 # A corner and an arc of length l that turn by a differ, after refitting, by a² l³ / this in squared height.
-_CORNER_CONTRAST = 800.0
+_CORNER_CONTRAST = 550.0
+_BOUND_CHI2 = 1.64  # one-sided 90 %
 
 
 class Radius(NamedTuple):
@@ -33,7 +34,7 @@ class Radius(NamedTuple):
     is_resolved: bool
 
 
-@routine
+@leaf
 def groove_depth(knots: np.ndarray, first: int, last: int) -> float:
     """How far the model dips under the plate line between two knots, at the bottom of a concave arc."""
     depth = 0.0
@@ -44,7 +45,7 @@ def groove_depth(knots: np.ndarray, first: int, last: int) -> float:
     return depth
 
 
-@routine
+@leaf
 def find_toe_point(knots: np.ndarray, count: int, crossing: float, steepest: float, rms: float) -> int:
     """The knot at which the surface leaves the plate line.
 
@@ -64,7 +65,7 @@ def find_toe_point(knots: np.ndarray, count: int, crossing: float, steepest: flo
     return toe
 
 
-@routine
+@leaf
 def find_inflection(knots: np.ndarray, count: int, toe: int, steepest: float, problem: Problem, work: Workspace) -> int:
     """The knot at which the surface turns convex; the last knot if it does not."""
     for index in range(toe + 1, count - 1):
@@ -76,7 +77,7 @@ def find_inflection(knots: np.ndarray, count: int, toe: int, steepest: float, pr
     return count - 1
 
 
-@routine
+@leaf
 def end_of_bend(knots: np.ndarray, count: int, sharpest: int) -> int:
     """Stands in for the inflection on a weld that is concave to its middle: where the toe's own bend ends."""
     knot = sharpest + 1
@@ -85,13 +86,13 @@ def end_of_bend(knots: np.ndarray, count: int, sharpest: int) -> int:
     return knot
 
 
-@routine
+@leaf
 def angle_uncertainty(knots: np.ndarray, count: int, knot: int, problem: Problem, work: Workspace) -> float:
     sigma = _sigma(problem, knots[knot - 1].s, knots[min(knot + 1, count - 1)].s)
     return math.sqrt((sigma * spread_of(work, count, knot, 1.0, 0.0, 0.0)) ** 2 + _ANGLE_MODEL_ERROR**2)
 
 
-@routine
+@leaf
 def sharpest_arc(
     knots: np.ndarray, count: int, between: tuple[int, int], problem: Problem, work: Workspace, spacing: float
 ) -> Radius:
@@ -111,16 +112,14 @@ def sharpest_arc(
         density, blank = _coverage(problem.samples, knots[arc].s, knots[arc + 1].s, spacing)
         shortest = max(FEWEST_SPACINGS * spacing, 1.25 * blank)
         is_resolved = length >= shortest and spread < MOST_UNCERTAIN * radius
-        # The longest arc that would fit no more than two standard deviations worse.
-        hidden = math.sqrt(4 * _CORNER_CONTRAST * sigma**2 / (density * turn**2))
-        bound = max(shortest, (length**1.5 + hidden) ** (2 / 3)) / turn
+        bound = max(shortest, (length**1.5 + blurred_length(sigma, density, turn) ** 1.5) ** (2 / 3)) / turn
         rank = radius + spread if is_resolved else bound
         if rank < least:
             best, least = Radius(arc, radius, spread, bound, is_resolved), rank
     return best
 
 
-@routine
+@leaf
 def _coverage(samples: np.ndarray, start: float, stop: float, spacing: float) -> tuple[float, float]:
     """Points per mm round an arc, and the longest stretch with none that reaches into it."""
     margin = 3 * spacing + 0.1
@@ -134,7 +133,7 @@ def _coverage(samples: np.ndarray, start: float, stop: float, spacing: float) ->
     return max(points, 1.0) / (stop - start + 2 * margin), blank
 
 
-@routine
+@leaf
 def _sigma(problem: Problem, start: float, stop: float) -> float:
     """The error of one point as it bears on a stretch: noise, the misfit there, or roughness of that size.
 
@@ -151,3 +150,9 @@ def _sigma(problem: Problem, start: float, stop: float) -> float:
     misfit = squares / max(members - 3, 1.0) * (1 + correlation) / (1 - correlation)
     roughness = problem.waviness * min((stop - start + 4 * problem.shortest) / RIPPLE_MM, 1.0) ** 2
     return math.sqrt(max(problem.noise**2, max(misfit, roughness)))
+
+
+@leaf
+def blurred_length(sigma: float, density: float, turn: float) -> float:
+    """The length of the longest arc that noise could make look like a corner."""
+    return (_BOUND_CHI2 * _CORNER_CONTRAST * sigma**2 / (density * max(turn, 0.05) ** 2)) ** (1 / 3)

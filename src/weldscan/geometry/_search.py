@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan.geometry._fit import MISS, PLACE, WEIGHT, Problem, Workspace, fit
 from weldscan.geometry._spline import KNOT, MOST_KNOTS, copy_knots, insert_knot, rebuild
 
@@ -40,7 +40,7 @@ def fit_enough_arcs(knots: np.ndarray, count: int, problem: Problem, work: Works
     return count
 
 
-@routine
+@leaf
 def _propose(knots: np.ndarray, count: int, choice: int, notch: float, shortest: float, trial: np.ndarray) -> int:
     """Halve an arc, cut it in three, or (the last choice) put in a notch. Returns the number of knots added."""
     copy_knots(knots, count, trial)
@@ -61,7 +61,7 @@ def _propose(knots: np.ndarray, count: int, choice: int, notch: float, shortest:
     return added
 
 
-@routine
+@leaf
 def _deepest_miss(samples: np.ndarray) -> float:
     """The arc length at which the surface lies farthest under the model."""
     place, deepest = 0.0, math.inf

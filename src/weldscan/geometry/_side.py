@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from weldscan._columns import STATUSES
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import clamp, norm
 from weldscan.geometry._fit import U, V
 from weldscan.geometry._locate import FLAT, SINKS, Departure, S, clear_plate, find_departure, has_a_blob
@@ -109,7 +109,7 @@ def _near_points(near: np.ndarray, frame: Frame, toe_u: float, toe_v: float, rea
     return points[:count]
 
 
-@routine
+@leaf
 def _spacing(points: np.ndarray, u: float, v: float) -> float:
     """Mean distance to the second-nearest neighbour round a place. On a laser line that is its own spacing."""
     if len(points) < 8:
@@ -130,7 +130,7 @@ def _spacing(points: np.ndarray, u: float, v: float) -> float:
     return total / (last - first)
 
 
-@routine
+@leaf
 def _has_a_hole(half: np.ndarray, start: float, stop: float, spacing: float) -> bool:
     longest = max(_SHORTEST_HOLE_MM, 4 * spacing)
     for index in range(1, len(half)):
@@ -140,7 +140,7 @@ def _has_a_hole(half: np.ndarray, start: float, stop: float, spacing: float) -> 
     return False
 
 
-@routine
+@leaf
 def _has_strayed(half: np.ndarray, departure: Departure, toe: np.record, noise: float) -> bool:
     """Whether the fit has put its toe off the plate, or far from where the curve leaves it."""
     slack = 2 + 30 * noise
@@ -150,7 +150,7 @@ def _has_strayed(half: np.ndarray, departure: Departure, toe: np.record, noise: 
     )
 
 
-@routine
+@leaf
 def _overhang(half: np.ndarray, start: int) -> float:
     farthest, overhang = -math.inf, 0.0
     for index in range(start, len(half)):
@@ -159,7 +159,7 @@ def _overhang(half: np.ndarray, start: int) -> float:
     return overhang
 
 
-@routine
+@leaf
 def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, side: np.record) -> None:
     knots, radius = fitted.knots, fitted.radius
     start, steepest, arc = knots[fitted.toe], knots[fitted.inflection], knots[radius.arc]
@@ -177,7 +177,7 @@ def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, 
     _draw_outline(knots, fitted.count, frame, toe)
 
 
-@routine
+@leaf
 def _draw_outline(knots: np.ndarray, count: int, frame: Frame, toe: np.record) -> None:
     """Spread the outline's points half by length and half by turn, so that a sharp arc is drawn well."""
     length, turn = knots[count - 1].s - knots[0].s, 1e-9

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import factor, solve
 from weldscan.geometry._fit import MISS, PLACE, WEIGHT, U, V
 from weldscan.geometry._spline import foot, point_at, project
@@ -113,7 +113,7 @@ def _fit_trends(
     return math.sqrt(max(squares, 0.0) / freedom) if freedom > _LEAST_FREEDOM else math.nan, is_one_line
 
 
-@routine
+@leaf
 def _add_products(rows: np.ndarray, sign: float, normal: np.ndarray, gradient: np.ndarray) -> float:
     """Add points to the normal equations, or take the bins' means out of them. Returns the squared heights."""
     squares = 0.0
@@ -129,7 +129,7 @@ def _add_products(rows: np.ndarray, sign: float, normal: np.ndarray, gradient: n
     return squares
 
 
-@routine
+@leaf
 def _height(rows: np.ndarray, index: int, trends: np.ndarray) -> float:
     """Of a point, or the mean of a bin, with the trends taken out."""
     height = rows[index, _HEIGHT]
@@ -156,7 +156,7 @@ def _drop_strays(rows: np.ndarray, slots: np.ndarray, sums: np.ndarray, trends: 
     return has_dropped
 
 
-@routine
+@leaf
 def _mean_w(sums: np.ndarray, s: float) -> float:
     """Where a single laser line passes the toe."""
     w = 0.0

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf
 
 KNOT = np.dtype(
     [
@@ -28,17 +28,17 @@ MOST_KNOTS = 13
 MOST_UNKNOWNS = 2 * MOST_KNOTS - 2
 
 
-@routine
+@leaf
 def angle_unknown(knot: int) -> int:
     return max(2 * knot - 1, 1)  # the plate is straight, so knots 0 and 1 share their angle
 
 
-@routine
+@leaf
 def length_unknown(knot: int) -> int:
     return 2 * knot
 
 
-@routine
+@leaf
 def rebuild(knots: np.ndarray, count: int) -> None:
     """Work out everything from the first knot's place and each knot's arc length and angle."""
     knots[0].angle = knots[1].angle
@@ -59,7 +59,7 @@ def rebuild(knots: np.ndarray, count: int) -> None:
         start.late_v = length * (bowed * end.sin - late * end.cos)
 
 
-@routine
+@leaf
 def project(knots: np.ndarray, count: int, u: float, v: float) -> tuple[int, float, float, float]:
     """The nearest arc, the point's height over it, and the run and cosine of the turn from its start to the foot.
 
@@ -80,7 +80,7 @@ def project(knots: np.ndarray, count: int, u: float, v: float) -> tuple[int, flo
     return arc, height, run, cosine
 
 
-@routine
+@leaf
 def foot(knot: np.record, run: float, cosine: float) -> tuple[float, float, float]:
     """Arc length, and cosine and sine of the surface's angle, at a foot that `project` found on this knot's arc."""
     sine = run * knot.curvature
@@ -91,7 +91,7 @@ def foot(knot: np.record, run: float, cosine: float) -> tuple[float, float, floa
     return knot.s + length, knot.cos * cosine - knot.sin * sine, knot.sin * cosine + knot.cos * sine
 
 
-@routine
+@leaf
 def fill_slopes(knots: np.ndarray, count: int, arc: int, run: float, cosine: float, slopes: np.ndarray) -> int:
     """How far the surface rises at a foot for a unit change in each unknown. Returns how many can move it.
 
@@ -121,7 +121,7 @@ def fill_slopes(knots: np.ndarray, count: int, arc: int, run: float, cosine: flo
     return size
 
 
-@routine
+@leaf
 def point_at(knots: np.ndarray, count: int, s: float) -> tuple[float, float, float]:
     """u, v and the angle at an arc length. The first and last pieces go on beyond their knots."""
     index = 0
@@ -134,13 +134,13 @@ def point_at(knots: np.ndarray, count: int, s: float) -> tuple[float, float, flo
     return knot.u + chord * math.cos(heading), knot.v + chord * math.sin(heading), heading + half_turn
 
 
-@routine
+@leaf
 def copy_knots(source: np.ndarray, count: int, target: np.ndarray) -> None:
     for index in range(count):
         target[index] = source[index]
 
 
-@routine
+@leaf
 def insert_knot(knots: np.ndarray, count: int, s: float, shortest: float) -> int:
     """Add a knot at an arc length, leaving the curve as it is. Returns its index, or 0 if there is no room."""
     place = 1
@@ -158,7 +158,7 @@ def insert_knot(knots: np.ndarray, count: int, s: float, shortest: float) -> int
     return place
 
 
-@routine
+@leaf
 def reframe(knots: np.ndarray, count: int, start: float, stop: float, shortest: float) -> int:
     """Move the curve's two ends along it, dropping arcs that fall outside. Returns the new count."""
     start = min(start, knots[1].s - shortest)

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf
 from weldscan._numeric import norm
 from weldscan.geometry._fit import U, V
 
 CHORD_MM = 0.125
 
 
-@routine
+@leaf
 def three_point(half: np.ndarray, crossing: int, toe_u: float) -> tuple[float, float, float, float]:
     """The smallest radius, the flank angle, and the inflection's u and v. NaN if the surface never turns convex."""
     index = crossing
@@ -32,7 +32,7 @@ def three_point(half: np.ndarray, crossing: int, toe_u: float) -> tuple[float, f
     return smallest if smallest < math.inf else math.nan, math.nan, math.nan, math.nan
 
 
-@routine
+@leaf
 def _step(half: np.ndarray, index: int, u: float, v: float) -> tuple[int, float, float]:
     """The next place one chord away from (u, v), which lies just before point `index`."""
     from_u, from_v = u, v

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import MAD_TO_SIGMA, clamp, median_of
 from weldscan.geometry._fit import PLACE, WEIGHT, Problem, U, V, new_workspace
 from weldscan.geometry._locate import Departure, S, clear_plate, guess_toe
@@ -13,6 +13,7 @@ from weldscan.geometry._plate import QUIETEST_MM, RIPPLE_MM, Roughness
 from weldscan.geometry._reading import (
     Radius,
     angle_uncertainty,
+    blurred_length,
     end_of_bend,
     find_inflection,
     find_toe_point,
@@ -25,6 +26,8 @@ from weldscan.geometry._spline import KNOT, MOST_KNOTS, foot, point_at, project,
 _FEWEST_SAMPLES = 9
 _SURE = 0.08  # relative uncertainty below which a corner cannot fit as well
 _CONCAVE_SHARE = 0.65  # of the way to the middle of the weld; a toe does not reach that far
+_BLURS = 8.0  # of flank, so that the tangent is known better than the arc is
+_RIPPLE_SHARE = 0.15  # of the plate's unevenness, at least: the direct estimate rests on few ripples
 _MOST_ROUNDS = 6
 _GATE_MM = 0.3  # points farther from the model belong to something else
 
@@ -49,9 +52,10 @@ def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: R
     earliest, latest = half[departure.start, S] - clear_plate(half, departure.start, rough), half[-1, S]
     plate_noise = noise = _plate_noise(points, half[departure.start, U], rough)
     shortest, w = 0.5 * spacing, 0.0
+    blur = blurred_length(noise, _density(points, half[departure.bottom, U]), steepest)
     problem = Problem(np.empty((0, 5)), noise, 0.0, 0.0, shortest, np.int64(0))
     for attempt in range(_MOST_ROUNDS):
-        start, stop = _window(knots, toe, inflection, spacing, max(noise, rough.rms))
+        start, stop = _window(knots, toe, inflection, spacing, max(noise, rough.rms), blur)
         start, stop = max(start, earliest), min(stop, latest)
         if attempt >= 3 and abs(stop - knots[count - 1].s) < 0.15 * (stop - knots[toe].s):
             break
@@ -97,7 +101,7 @@ def _plate_noise(points: np.ndarray, toe_u: float, rough: Roughness) -> float:
     return max(MAD_TO_SIGMA * median_of(steps, count) / math.sqrt(1.5), QUIETEST_MM)
 
 
-@routine
+@leaf
 def _cut_to_samples(knots: np.ndarray, count: int, samples: np.ndarray, inflection: int) -> int:
     """End the model at the last point, since nothing holds it beyond."""
     last = knots[inflection].s
@@ -111,11 +115,13 @@ def _cut_to_samples(knots: np.ndarray, count: int, samples: np.ndarray, inflecti
     return count
 
 
-@routine
-def _window(knots: np.ndarray, toe: int, inflection: int, spacing: float, rms: float) -> tuple[float, float]:
+@leaf
+def _window(
+    knots: np.ndarray, toe: int, inflection: int, spacing: float, rms: float, blur: float
+) -> tuple[float, float]:
     """Enough plate and flank to fix both tangents, and no more: a real flank is no single arc."""
     concave = knots[inflection].s - knots[toe].s
-    least = max(0.4, max(11 * spacing, min(60 * rms, 2.5)))
+    least = max(max(0.4, 11 * spacing), min(max(60 * rms, _BLURS * blur), 2.5))
     return knots[toe].s - clamp(concave, 1.3 * least, 3.0), knots[inflection].s + clamp(0.7 * concave, least, 2.0)
 
 
@@ -127,7 +133,7 @@ def _problem(
     for index in range(len(samples)):
         points += samples[index, WEIGHT]
     # The cut interpolates between points, which makes some of the noise look like ripple.
-    ripple_squared = max(rough.ripple**2 - (0.7 * noise) ** 2, 0.0)
+    ripple_squared = max(max(rough.ripple**2 - (0.7 * noise) ** 2, _RIPPLE_SHARE * (rough.rms**2 - noise**2)), 0.0)
     waviness = ripple_squared * max(points * RIPPLE_MM / length, 1.0)
     tilt_squared = (0.15 * rough.rms) ** 2 + (4 * ripple_squared + max(rough.rms**2 - noise**2, 0.0)) / 1.0**2
     plate_weight = max(noise**2, waviness) / tilt_squared
@@ -142,7 +148,16 @@ def _on_the_plane(half: np.ndarray) -> np.ndarray:
     return points
 
 
-@routine
+@leaf
 def _place_of(half: np.ndarray, index: int, knots: np.ndarray, count: int) -> float:
     arc, _, run, cosine = project(knots, count, half[index, U], half[index, V])
     return foot(knots[arc], run, cosine)[0]
+
+
+@leaf
+def _density(points: np.ndarray, u: float) -> float:
+    """Points per mm round a place."""
+    count = 1.0
+    for index in range(len(points)):
+        count += abs(points[index, U] - u) < 1
+    return count / 2

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import kernel, routine
+from weldscan._jit import kernel, leaf
 from weldscan._threads import in_parallel, spans, thread_count
 from weldscan.seam._survey import CHUNK, Survey
 from weldscan.seam._vector import Vec, corner, cross, dot, length, minus, moved, times
@@ -82,7 +82,7 @@ def _fill_table(elements: np.ndarray, scale: float, first: Vec, start: int, stop
     return True
 
 
-@routine
+@leaf
 def _add_large(table: np.ndarray, a: Vec, b: Vec, c: Vec, area: float, room: int) -> int:
     """Sample a triangle in rows parallel to its longest edge. Returns the room left in the table."""
     for _ in range(2):
@@ -102,7 +102,7 @@ def _add_large(table: np.ndarray, a: Vec, b: Vec, c: Vec, area: float, room: int
     return room
 
 
-@routine
+@leaf
 def _add(table: np.ndarray, point: Vec, weight: int, count: int) -> int:
     """Returns 1 if the point opens a new cell."""
     x, y, z = point

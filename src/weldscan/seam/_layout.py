@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from weldscan._columns import JOINTS
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import norm
 from weldscan.seam._runs import above
 
@@ -65,7 +65,7 @@ def find_layouts(curve: np.ndarray, runs: np.ndarray, step: float, noise: float)
     return layouts[:found]
 
 
-@routine
+@leaf
 def is_outdone(layouts: np.ndarray, index: int) -> bool:
     """Whether a better layout claims some of the same bead."""
     own = layouts[index]
@@ -75,12 +75,12 @@ def is_outdone(layouts: np.ndarray, index: int) -> bool:
     return False
 
 
-@routine
+@leaf
 def _cosine(one: np.record, other: np.record) -> float:
     return one.dx * other.dx + one.dz * other.dz
 
 
-@routine
+@leaf
 def _continues(curve: np.ndarray, plate: np.record, other: np.record, level: float) -> bool:
     """Whether another run is more of the same plate, beyond spatter or a slight bend."""
     near, far = (other.first, plate.last) if other.first > plate.last else (other.last, plate.first)
@@ -89,7 +89,7 @@ def _continues(curve: np.ndarray, plate: np.record, other: np.record, level: flo
     return _cosine(plate, other) > _SAME_PLATE_COS and off < level + 0.01 * apart
 
 
-@routine
+@leaf
 def _are_innermost(curve: np.ndarray, runs: np.ndarray, before: int, after: int, level: float) -> bool:
     for between in range(before + 1, after):
         if _continues(curve, runs[before], runs[between], level) or _continues(
@@ -99,7 +99,7 @@ def _are_innermost(curve: np.ndarray, runs: np.ndarray, before: int, after: int,
     return True
 
 
-@routine
+@leaf
 def _plate_length(curve: np.ndarray, runs: np.ndarray, start: int, outward: int, level: float) -> float:
     """The length of a run and of those that continue it away from the weld."""
     total, current, other = runs[start].length, start, start + outward
@@ -110,7 +110,7 @@ def _plate_length(curve: np.ndarray, runs: np.ndarray, start: int, outward: int,
     return total
 
 
-@routine
+@leaf
 def _as_butt(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: float, level: float) -> float:
     """Judge nearly parallel plates. Returns the bead's height, or 0 if this is no weld."""
     one, two = runs[layout.run[0]], runs[layout.run[1]]
@@ -143,7 +143,7 @@ def _as_butt(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: float
     return height if is_supported and height < 0.75 * forward else 0.0
 
 
-@routine
+@leaf
 def _as_fillet(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: float) -> float:
     """Judge plates that meet at an angle. Returns the throat, or 0 if this is no weld."""
     one, two = runs[layout.run[0]], runs[layout.run[1]]
@@ -172,7 +172,7 @@ def _as_fillet(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: flo
     return throat if throat > max(0.25 * short, 0.8, 1.5 * step) and is_supported else 0.0
 
 
-@routine
+@leaf
 def _is_part_of_a_tube(runs: np.ndarray, layout: np.record, side: float) -> bool:
     """Whether the surface goes on turning beyond a plate, as the wall of a tube does when cut across."""
     for end in range(2):
@@ -186,7 +186,7 @@ def _is_part_of_a_tube(runs: np.ndarray, layout: np.record, side: float) -> bool
     return False
 
 
-@routine
+@leaf
 def _holds_a_step(runs: np.ndarray, layout: np.record, longest: float) -> bool:
     """Whether a long run between the plates is parallel or square to one, as on a part's outline and no weld's face."""
     one, two = runs[layout.run[0]], runs[layout.run[1]]
@@ -198,7 +198,7 @@ def _holds_a_step(runs: np.ndarray, layout: np.record, longest: float) -> bool:
     return False
 
 
-@routine
+@leaf
 def _ends_in_a_plate(runs: np.ndarray, layout: np.record) -> bool:
     """Whether one plate of a fillet is only the edge of a plate that lies on the other."""
     for end in range(2):
@@ -210,7 +210,7 @@ def _ends_in_a_plate(runs: np.ndarray, layout: np.record) -> bool:
     return False
 
 
-@routine
+@leaf
 def _place_toes(curve: np.ndarray, runs: np.ndarray, layout: np.record, level: float) -> float:
     """Put each toe where the surface leaves its plate for good. Returns the width."""
     first, last = runs[layout.run[0]].last, runs[layout.run[1]].first
@@ -233,7 +233,7 @@ def _place_toes(curve: np.ndarray, runs: np.ndarray, layout: np.record, level: f
     return norm(layout.toe_x[1] - layout.toe_x[0], layout.toe_z[1] - layout.toe_z[0])
 
 
-@routine
+@leaf
 def place_toe(curve: np.ndarray, plate: np.record, inner: int, outer: int, level: float) -> tuple[float, float]:
     """The point of a plate's line under where the curve passes a level, between two of its points."""
     high, low = above(plate, curve[inner, 0], curve[inner, 1]), above(plate, curve[outer, 0], curve[outer, 1])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weldscan._jit import kernel, routine
+from weldscan._jit import kernel, leaf
 from weldscan._threads import in_parallel, spans
 from weldscan.seam._cells import AXIS_BITS
 from weldscan.seam._vector import Vec, cross, dot, length, minus, put, row, times, unit
@@ -57,13 +57,13 @@ def _fill_normals(
             put(normals[block], least_axis(add_outer(moments, mean, -1 / count)))
 
 
-@routine
+@leaf
 def add_outer(moments: Moments, a: Vec, weight: float) -> Moments:
     x, y, z = moments
     return minus(x, times(a, -weight * a[0])), minus(y, times(a, -weight * a[1])), minus(z, times(a, -weight * a[2]))
 
 
-@routine
+@leaf
 def least_axis(moments: Moments) -> Vec:
     """The eigenvector of the smallest eigenvalue, by inverse iteration; zero if there is no single one."""
     x, y, z = moments

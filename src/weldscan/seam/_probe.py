@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import kernel, routine
+from weldscan._jit import kernel, leaf, routine
 from weldscan._numeric import median_of, norm
 from weldscan.seam._layout import ANY_JOINT, BUTT, find_layouts, is_outdone
 from weldscan.seam._runs import above, find_runs, resample, scatter
@@ -82,7 +82,7 @@ def probe(
     return FOUND
 
 
-@routine
+@leaf
 def _choose(layouts: np.ndarray, width: float, joint: int, slack: float) -> int:
     chosen, best = -1, 0.0
     for index in range(len(layouts)):

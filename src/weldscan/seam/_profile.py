@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weldscan._jit import kernel, routine
+from weldscan._jit import kernel, leaf
 from weldscan._numeric import norm
 from weldscan.seam._layout import ANY_JOINT, BUTT, LAYOUT, LOWEST_BEAD_MM, find_layouts, is_outdone, place_toe
 from weldscan.seam._path import Path
@@ -109,7 +109,7 @@ def _find_welds(
     return count
 
 
-@routine
+@leaf
 def _as_lone_toe(curve: np.ndarray, runs: np.ndarray, end: int, upward: float, level: float, layout: np.record) -> bool:
     """Take the run at one end for a plate, and see if a bead rises from it and stays up."""
     inward = 1 - 2 * end
@@ -143,7 +143,7 @@ def _as_lone_toe(curve: np.ndarray, runs: np.ndarray, end: int, upward: float, l
     return height > 2 * level and 1.0 < width and height < width and _levels_off(curve, plate, toe, far, side)
 
 
-@routine
+@leaf
 def _levels_off(curve: np.ndarray, plate: np.record, toe: int, far: int, side: float) -> bool:
     """Whether the surface bulges over the line from the toe, as a bead does and a bent plate does not."""
     middle = (toe + far) // 2

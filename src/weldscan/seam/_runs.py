@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import MAD_TO_SIGMA, median_of, norm
 
 RUN = np.dtype(
@@ -87,18 +87,18 @@ def find_runs(curve: np.ndarray, step: float, noise: float) -> np.ndarray:
             run.dx, run.dz = -run.dx, -run.dz
 
 
-@routine
+@leaf
 def above(run: np.record, x: float, z: float) -> float:
     """Distance of a point from a run's line; positive on its left."""
     return run.dx * (z - run.z) - run.dz * (x - run.x)
 
 
-@routine
+@leaf
 def _tolerance(noise: float, length: float) -> float:
     return max(1.8 * noise, _FLAT_MM) + _WARP * length
 
 
-@routine
+@leaf
 def _trim(curve: np.ndarray, sums: np.ndarray, first: int, last: int) -> tuple[int, int]:
     """Give back the end points that have already left the line."""
     while last - first >= _FEWEST_SAMPLES:
@@ -122,7 +122,7 @@ def _running_sums(curve: np.ndarray) -> np.ndarray:
     return sums
 
 
-@routine
+@leaf
 def _line(sums: np.ndarray, first: int, last: int) -> tuple[float, float, float, float, float]:
     """Centre, direction and rms distance of the best line through points first..last."""
     share, stop = 1 / (last - first + 1), last + 1

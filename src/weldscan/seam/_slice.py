@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._jit import kernel, routine
+from weldscan._jit import kernel, leaf
 from weldscan._numeric import norm
 from weldscan._threads import in_parallel, spans
 from weldscan.seam._path import Path
@@ -139,7 +139,7 @@ def _cut(
     return count
 
 
-@routine
+@leaf
 def _nearest_on_path(planes: Planes, point: Vec) -> tuple[Vec, Vec, float]:
     offset, scale, last = minus(point, planes.grid_low), planes.grid_scale, len(planes.points) - 1
     i, j, k = offset[0] * scale[0], offset[1] * scale[1], offset[2] * scale[2]
@@ -157,13 +157,13 @@ def _nearest_on_path(planes: Planes, point: Vec) -> tuple[Vec, Vec, float]:
     return row(planes.points, sample), row(planes.tangents, sample), sample * planes.sample
 
 
-@routine
+@leaf
 def _in_frame(guide: np.record, point: Vec) -> Vec:
     offset = minus(point, vec(guide.origin))
     return dot(offset, vec(guide.across)), dot(offset, vec(guide.up)), dot(offset, vec(guide.tangent))
 
 
-@routine
+@leaf
 def _cut_triangle(
     guide: np.record,
     section: int,
@@ -206,18 +206,18 @@ def _cut_triangle(
     return count
 
 
-@routine
+@leaf
 def _rank(point: Vec) -> float:
     return point[2] + _SKEW * point[0]
 
 
-@routine
+@leaf
 def _is_near_a_toe(guide: np.record, x: float, z: float) -> bool:
     end = 0 if 2 * x < guide.toe_x[0] + guide.toe_x[1] else 1
     return (x - guide.toe_x[end]) ** 2 + (z - guide.toe_z[end]) ** 2 < guide.toe_reach**2
 
 
-@routine
+@leaf
 def _is_kept(guide: np.record, x: float, z: float) -> bool:
     if not guide.end_x[0] <= x <= guide.end_x[1]:
         return False
@@ -230,7 +230,7 @@ def _is_kept(guide: np.record, x: float, z: float) -> bool:
     return -guide.under <= height <= guide.over
 
 
-@routine
+@leaf
 def _store(owners: np.ndarray, points: np.ndarray, count: int, owner: int, point: Vec) -> int:
     if count < len(owners):
         owners[count] = owner

@@ -4,63 +4,63 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf
 
 Vec = tuple[float, float, float]
 
 
-@routine
+@leaf
 def vec(array: np.ndarray) -> Vec:
     return array[0], array[1], array[2]
 
 
-@routine
+@leaf
 def row(array: np.ndarray, index: int) -> Vec:
     return array[index, 0], array[index, 1], array[index, 2]
 
 
-@routine
+@leaf
 def corner(elements: np.ndarray, index: int, which: int, scale: float) -> Vec:
     """One corner of a triangle, or a cloud's point, in mm and double precision."""
     return elements[index, which, 0] * scale, elements[index, which, 1] * scale, elements[index, which, 2] * scale
 
 
-@routine
+@leaf
 def put(array: np.ndarray, a: Vec) -> None:
     array[0], array[1], array[2] = a
 
 
-@routine
+@leaf
 def minus(a: Vec, b: Vec) -> Vec:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-@routine
+@leaf
 def times(a: Vec, factor: float) -> Vec:
     return a[0] * factor, a[1] * factor, a[2] * factor
 
 
-@routine
+@leaf
 def moved(a: Vec, direction: Vec, distance: float) -> Vec:
     return a[0] + direction[0] * distance, a[1] + direction[1] * distance, a[2] + direction[2] * distance
 
 
-@routine
+@leaf
 def dot(a: Vec, b: Vec) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@routine
+@leaf
 def cross(a: Vec, b: Vec) -> Vec:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@routine
+@leaf
 def length(a: Vec) -> float:
     return math.sqrt(dot(a, a))
 
 
-@routine
+@leaf
 def unit(a: Vec) -> Vec:
     return times(a, 1 / length(a))
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import routine
+from weldscan._jit import leaf, routine
 from weldscan._numeric import norm
 from weldscan.seam._sketch import Sketch
 from weldscan.seam._vector import Vec, dot, minus, row
@@ -75,7 +75,7 @@ def walk(slab: np.ndarray, radius: float, cell: float, reach: float) -> np.ndarr
     return nodes[first : last + 1]
 
 
-@routine
+@leaf
 def _next_point(
     xs: np.ndarray, zs: np.ndarray, nodes: np.ndarray, tip: int, behind: int, cell: float, reach: float
 ) -> int:
@@ -97,7 +97,7 @@ def _next_point(
     return best
 
 
-@routine
+@leaf
 def _visit(weights: np.ndarray, xs: np.ndarray, zs: np.ndarray, centre: int, cell: float) -> tuple[float, float]:
     """Take the unvisited points round one out of play, and return their weighted mean."""
     x, z = xs[centre], zs[centre]
