@@ -143,7 +143,7 @@ def guess_toe(
     rising, overall = departure.bottom, _steepest_nearby(half, departure, max(span, _RIPPLE_SPAN_MM))
     steepest, angle = rising, 0.0
     for index in range(rising, len(half)):
-        here = _angle_at(half, index, span)
+        here = angle_at(half, index, span)
         has_passed = here < angle - _FALL or half[index, S] - half[steepest, S] > 3 * span + 1
         if here > angle:
             steepest, angle = index, here
@@ -151,7 +151,7 @@ def guess_toe(
             break
     # On a straight flank the steepest point is anywhere; the arc ends where the slope first gets near it.
     top = rising
-    while top < steepest and _angle_at(half, top, span) < 0.9 * angle:
+    while top < steepest and angle_at(half, top, span) < 0.9 * angle:
         top += 1
     angle, count = max(angle, 0.03), np.int64(4)
     start, end = half[departure.start, S], half[top, S]
@@ -159,7 +159,7 @@ def guess_toe(
     if departure.bottom > departure.start:
         down, dip = departure.start, 0.0
         for index in range(departure.start, departure.bottom):
-            here = _angle_at(half, index, span)
+            here = angle_at(half, index, span)
             if here < dip:
                 down, dip = index, here
         knots[2].s, knots[2].angle, count = max(half[down, S], start + spacing), dip, np.int64(5)
@@ -191,12 +191,12 @@ def _steepest_nearby(half: np.ndarray, departure: Departure, span: float) -> flo
         if is_far and index > departure.crossing:
             break
         if half[index, S] >= reach:
-            steepest, reach = max(steepest, _angle_at(half, index, span)), half[index, S] + span / 5
+            steepest, reach = max(steepest, angle_at(half, index, span)), half[index, S] + span / 5
     return steepest
 
 
 @leaf
-def _angle_at(half: np.ndarray, index: int, span: float) -> float:
+def angle_at(half: np.ndarray, index: int, span: float) -> float:
     before, after = max(index - 1, 0), min(index + 1, len(half) - 1)
     while before > 0 and half[index, S] - half[before, S] < span / 2:
         before -= 1

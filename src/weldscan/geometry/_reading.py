@@ -18,6 +18,7 @@ _STILL_PLATE = math.radians(6)
 _STILL_CONCAVE = math.radians(3)  # an arc that turns by less ends the toe
 _MOST_CORRELATION = 0.85
 _NEARLY_STRAIGHT = 0.25  # of the sharpest curvature; ends the toe of a weld that never turns convex
+_STRAIGHT_MM = 5.0  # a larger radius after a sharper one belongs to the face, not the toe
 MAIN_SHARE = 0.6  # of the steepest angle; a turn to convex before that is a ripple in the toe
 _SHALLOW_UNDERCUT_MM = 0.05  # a shallower groove does not move the toe point
 # A corner and an arc of length l that turn by a differ, after refitting, by a² l³ / this in squared height.
@@ -67,9 +68,13 @@ def find_toe_point(knots: np.ndarray, count: int, crossing: float, steepest: flo
 
 @leaf
 def find_inflection(knots: np.ndarray, count: int, toe: int, steepest: float, problem: Problem, work: Workspace) -> int:
-    """The knot at which the surface turns convex; the last knot if it does not."""
+    """The knot at which the surface turns convex or as good as straight; the last knot if it does not."""
+    sharpest = 0.0
     for index in range(toe + 1, count - 1):
+        sharpest = max(sharpest, knots[index - 1].curvature)
         if knots[index - 1].curvature > 0 and knots[index].angle >= MAIN_SHARE * steepest:
+            if knots[index].curvature < min(_NEARLY_STRAIGHT * sharpest, 1 / _STRAIGHT_MM):
+                return index
             turn = knots[index + 1].angle - knots[index].angle
             sigma = _sigma(problem, knots[index].s, knots[index + 1].s)
             if turn < _STILL_CONCAVE or turn < 2.5 * sigma * spread_of(work, count, index + 1, 1.0, 0.0, -1.0):
@@ -78,12 +83,12 @@ def find_inflection(knots: np.ndarray, count: int, toe: int, steepest: float, pr
 
 
 @leaf
-def end_of_bend(knots: np.ndarray, count: int, sharpest: int) -> int:
+def end_of_bend(knots: np.ndarray, inflection: int, radius: Radius) -> int:
     """Stands in for the inflection on a weld that is concave to its middle: where the toe's own bend ends."""
-    knot = sharpest + 1
-    while knot < count - 1 and knots[knot].curvature > _NEARLY_STRAIGHT * knots[sharpest].curvature:
-        knot += 1
-    return knot
+    sharpest = 1 / (radius.value if radius.is_resolved else radius.bound)
+    while inflection > radius.arc + 1 and knots[inflection - 1].curvature < _NEARLY_STRAIGHT * sharpest:
+        inflection -= 1
+    return inflection
 
 
 @leaf

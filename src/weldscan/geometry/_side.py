@@ -8,7 +8,7 @@ from weldscan._columns import STATUSES
 from weldscan._jit import leaf, routine
 from weldscan._numeric import clamp, norm
 from weldscan.geometry._fit import U, V
-from weldscan.geometry._locate import FLAT, SINKS, Departure, S, clear_plate, find_departure, has_a_blob
+from weldscan.geometry._locate import FLAT, SINKS, Departure, S, angle_at, clear_plate, find_departure, has_a_blob
 from weldscan.geometry._plate import Frame, Roughness, fit_plate, from_frame, to_frame
 from weldscan.geometry._reading import groove_depth
 from weldscan.geometry._section import OUTLINE_POINTS
@@ -32,6 +32,8 @@ SIDE = np.dtype(
 
 _SHORTEST_HOLE_MM = 0.5  # and four spacings; a shorter blank leaves the toe in view
 _LEAST_CLEAR_MM = 0.3  # of plate between spatter and a toe
+_UNSEEN_STEEPNESS = math.radians(30)  # the fit may be this much steeper than any chord of the curve
+_LEAST_OVERLAP_MM = 0.02
 _SPACING_POINTS = 30
 
 
@@ -74,10 +76,11 @@ def measure_side(
     knots = fitted.knots
     if not fitted.count or _has_a_hole(half, knots[fitted.toe].s, knots[fitted.inflection].s, spacing):
         return GAP
-    if fitted.radius.arc < 0 or _has_strayed(half, departure, knots[fitted.toe], max(fitted.noise, rough.rms)):
+    if fitted.radius.arc < 0 or _has_strayed(half, departure, fitted, rough, spacing):
         return OBSTRUCTED
     _record_fit(fitted, frame, rough, toe, side)
-    side.overlap = _overhang(half, departure.start) if side.angle > math.pi / 2 else 0.0
+    overhang = _overhang(half, departure.start) if side.angle > math.pi / 2 else 0.0
+    side.overlap = overhang if overhang > max(_LEAST_OVERLAP_MM, 3 * rough.rms) else 0.0
     side.radius_3pt, side.angle_3pt, u, v = three_point(half, departure.crossing, knots[fitted.toe].u)
     side.x_3pt, side.z_3pt = from_frame(frame, u, v)
     return OK if fitted.radius.is_resolved else UNRESOLVED
@@ -127,7 +130,17 @@ def _spacing(points: np.ndarray, u: float, v: float) -> float:
             squared = du**2 + dv**2 + (points[other, W] - points[index, W]) ** 2 if other != index else math.inf
             nearest, second = min(nearest, squared), min(second, max(nearest, squared))
         total += min(math.sqrt(second), 3.0)
-    return total / (last - first)
+    # A cut through someone's mesh has points in bunches, and shows no more than its longer steps allow.
+    steps = squares = 0.0
+    for index in range(first + 1, last):
+        if points[index, W] != points[first, W]:
+            return total / (last - first)
+        step = min(
+            norm(points[index, U] - points[index - 1, U], points[index, V] - points[index - 1, V]),
+            5 * total / (last - first),
+        )
+        steps, squares = steps + step, squares + step**2
+    return max(total / (last - first), min(squares / steps, 2 * total / (last - first)))
 
 
 @leaf
@@ -141,13 +154,15 @@ def _has_a_hole(half: np.ndarray, start: float, stop: float, spacing: float) -> 
 
 
 @leaf
-def _has_strayed(half: np.ndarray, departure: Departure, toe: np.record, noise: float) -> bool:
-    """Whether the fit has put its toe off the plate, or far from where the curve leaves it."""
-    slack = 2 + 30 * noise
-    return (
-        abs(toe.v) > 0.15 + 5 * noise
-        or not half[departure.start, U] - slack < toe.u < half[departure.crossing, U] + slack
-    )
+def _has_strayed(half: np.ndarray, departure: Departure, fitted: ToeFit, rough: Roughness, spacing: float) -> bool:
+    """Whether the fit has put its toe off the plate or far from where the curve leaves it, or invented a steep flank."""
+    toe, inflection, noise = fitted.knots[fitted.toe], fitted.knots[fitted.inflection], max(fitted.noise, rough.rms)
+    slack, steepest = 2 + 30 * noise, 0.0
+    for index in range(departure.start, len(half)):
+        if half[index, S] < inflection.s + slack:
+            steepest = max(steepest, angle_at(half, index, 2 * spacing))
+    is_near = half[departure.start, U] - slack < toe.u < half[departure.crossing, U] + slack
+    return not is_near or abs(toe.v) > 0.15 + 5 * noise or inflection.angle > steepest + _UNSEEN_STEEPNESS
 
 
 @leaf

@@ -28,6 +28,8 @@ _SURE = 0.08  # relative uncertainty below which a corner cannot fit as well
 _CONCAVE_SHARE = 0.65  # of the way to the middle of the weld; a toe does not reach that far
 _BLURS = 8.0  # of flank, so that the tangent is known better than the arc is
 _RIPPLE_SHARE = 0.15  # of the plate's unevenness, at least: the direct estimate rests on few ripples
+_STILL_BENDING = math.radians(3)
+_FAINT_RIPPLE_MM = 0.004
 _MOST_ROUNDS = 6
 _GATE_MM = 0.3  # points farther from the model belong to something else
 
@@ -78,8 +80,11 @@ def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: R
         inflection = find_inflection(knots, count, toe, steepest, problem, work)
     radius = sharpest_arc(knots, count, (toe, inflection), problem, work, spacing)
     is_concave = knots[inflection].s - knots[toe].s > _CONCAVE_SHARE * (latest - knots[toe].s)
-    if (is_concave or inflection == count - 1) and radius.arc >= 0:
-        inflection = min(inflection, end_of_bend(knots, count, radius.arc))
+    is_concave = (
+        is_concave or inflection == count - 1 or knots[inflection + 1].angle > knots[inflection].angle + _STILL_BENDING
+    )
+    if is_concave and radius.arc >= 0:
+        inflection = end_of_bend(knots, inflection, radius)
     angle_u = angle_uncertainty(knots, count, inflection, problem, work)
     is_doubtful = radius.is_resolved and radius.uncertainty > _SURE * radius.value
     if is_doubtful and not beats_a_corner(knots, count, radius.arc, problem, work):
@@ -134,7 +139,9 @@ def _problem(
         points += samples[index, WEIGHT]
     # The cut interpolates between points, which makes some of the noise look like ripple.
     ripple_squared = max(max(rough.ripple**2 - (0.7 * noise) ** 2, _RIPPLE_SHARE * (rough.rms**2 - noise**2)), 0.0)
-    waviness = ripple_squared * max(points * RIPPLE_MM / length, 1.0)
+    # Ripple far above the noise is the surface and not the scanner, so a notch of that size counts for more.
+    doubtful = min(ripple_squared, math.sqrt(ripple_squared) * max(1.5 * noise, _FAINT_RIPPLE_MM))
+    waviness = doubtful * max(points * RIPPLE_MM / length, 1.0)
     tilt_squared = (0.15 * rough.rms) ** 2 + (4 * ripple_squared + max(rough.rms**2 - noise**2, 0.0)) / 1.0**2
     plate_weight = max(noise**2, waviness) / tilt_squared
     return Problem(samples, noise, math.inf if is_rough else waviness, plate_weight, shortest, np.int64(0))

@@ -7,7 +7,7 @@ import numpy as np
 from weldscan._errors import OptionError
 from weldscan._threads import in_parallel, spans
 from weldscan.seam._guides import lay_out
-from weldscan.seam._lines import SKEW_MM, keep_nearest_lines
+from weldscan.seam._lines import SKEW_MM, choose_points
 from weldscan.seam._options import SeamOptions
 from weldscan.seam._order import order_sections
 from weldscan.seam._seam import Seam, Seams, typical
@@ -19,6 +19,7 @@ SECTIONS_PER_TASK = 12
 _SLAB_SPACINGS = 3.5  # half-thickness of the slab whose points a toe is fitted to,
 _THICKEST_SLAB_MM = 0.25  # but a toe can change much within 1 mm, so no more unless the scan has no points nearer
 _ON_THE_END_MM = 1e-6
+_EMPTY_SLAB, _OFTEN = 0.2, 0.12  # slabs that often hold this share of the fullest fall between laser lines
 
 
 @dataclass(frozen=True)
@@ -114,18 +115,12 @@ def _check_bands(seams: Seams, numbers: list[np.ndarray], options: SeamOptions) 
 
 def _cut_surface(seams: Seams, index: int, surface: int, numbers: np.ndarray, step: float) -> Cut:
     seam, survey = seams.seams[index], seams.survey
-    stations, kind, half = seam.surfaces[surface], survey.scan.kind, _slab_half(seam, seams)
+    stations, kind = seam.surfaces[surface], survey.scan.kind
     guides = lay_out(seam, stations, numbers * step)
-    points, offsets = slice_scan(survey, seam.path, guides, numbers, step, half)
-    # As wide as holds about seven points, or one spacing.
-    spacing = typical(stations["spacing"])
-    column = min(spacing, 3.5 * spacing**2 / half) if kind == "cloud" else 0.0
-    if kind == "cloud" and SLAB_REACHES * seams.reach > half and _has_empty_slabs(offsets, seams):
-        half = SLAB_REACHES * seams.reach
-        points, offsets = slice_scan(survey, seam.path, guides, numbers, step, half + SKEW_MM)
-        is_kept = keep_nearest_lines(points, offsets, guides, seams.reach, half)
-        points, offsets = points[is_kept], np.concatenate([[0], is_kept.cumsum()])[offsets]
-        column = spacing**2 / seams.reach
+    if kind == "cloud":
+        points, offsets, column = _slice_cloud(seams, seam, guides, numbers, step, typical(stations["spacing"]))
+    else:
+        (points, offsets), column = slice_scan(survey, seam.path, guides, numbers, step, _slab_half(seam, seams)), 0.0
     curves, counts = np.empty((len(points), 2), np.float32), np.empty((len(guides), 2), np.int64)
     in_parallel(
         lambda span: order_sections(points, offsets, kind == "mesh", column, *span, curves, counts),
@@ -134,7 +129,22 @@ def _cut_surface(seams: Seams, index: int, surface: int, numbers: np.ndarray, st
     return Cut(index + 1, surface, seam.joint, numbers, guides, curves, points, offsets, counts)
 
 
-def _has_empty_slabs(offsets: np.ndarray, seams: Seams) -> bool:
-    """Whether the slabs fall between laser lines."""
-    counts = np.diff(offsets)[1::2]
-    return seams.is_sparse or bool(np.mean(counts <= 0.25 * counts.max()) > 0.08)
+def _slice_cloud(
+    seams: Seams, seam: Seam, guides: np.ndarray, numbers: np.ndarray, step: float, spacing: float
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """As `slice_scan`, and the width of the columns over which to average the curve."""
+    thin = _slab_half(seam, seams)
+    thick, reach = max(2 * thin, SLAB_REACHES * seams.reach), 0.0
+    points, offsets = slice_scan(seams.survey, seam.path, guides, numbers, step, thick)
+    counts = np.diff(np.concatenate([[0], (np.abs(points[:, 2]) <= thin).cumsum()])[offsets])[1::2]
+    if seams.reach > thin and np.mean(counts <= _EMPTY_SLAB * counts.max()) > _OFTEN:
+        points, offsets = slice_scan(seams.survey, seam.path, guides, numbers, step, thick + SKEW_MM)
+        reach = seams.reach
+    is_kept = np.zeros(len(points), bool)
+    in_parallel(
+        lambda span: choose_points(points, offsets, guides, (thin, thick), reach, *span, is_kept),
+        spans(len(guides), 2 * SECTIONS_PER_TASK),
+    )
+    # A column holds about seven points of a slab, or one of a line.
+    column = spacing**2 / reach if reach else min(spacing, 3.5 * spacing**2 / thin)
+    return points.compress(is_kept, axis=0), np.concatenate([[0], is_kept.cumsum()])[offsets], column

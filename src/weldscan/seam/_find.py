@@ -122,6 +122,9 @@ def _near(points: np.ndarray, stations: np.ndarray, widths: float, margin: float
 
 def _without_lookalikes(seams: list[Seam]) -> list[Seam]:
     """Drop scratches, the rounded edges of a welded plate, and parts of a larger weld that look like welds."""
+    # The sides of a block cut from a bent part can pass for a fillet, but for a stubby one.
+    is_long = [seam.path.length > typical(seam.face["width"]) for seam in seams]
+    seams = [seam for seam, long in zip(seams, is_long, strict=True) if long or seam.joint == BUTT or not any(is_long)]
     evidence = [seam.path.length * typical(seam.face["score"]) for seam in seams]
     kept: list[Seam] = []
     for own, seam in sorted(zip(evidence, seams, strict=True), key=lambda pair: -pair[0]):

@@ -1,10 +1,14 @@
-"""Use a laser scanner's own lines as sections, where they lie far apart and run across the weld."""
+"""Choose a cloud's points for each section from a slab that is thicker than a toe fit wants.
+
+Laser lines that lie far apart and run across the weld become the sections themselves. Otherwise the
+thin slab is kept, and points from farther away only fill its blanks.
+"""
 
 import math
 
 import numpy as np
 
-from weldscan._jit import kernel
+from weldscan._jit import kernel, leaf
 from weldscan._numeric import order_by
 
 SKEW_MM = 2.5  # how far a line may stray along the weld between the middle and the plate
@@ -13,32 +17,54 @@ _SAME_LINE = 0.25  # of the reach; the next line is much farther than this
 
 
 @kernel
-def keep_nearest_lines(
-    points: np.ndarray, offsets: np.ndarray, guides: np.ndarray, reach: float, half: float
-) -> np.ndarray:
-    """Which of each section's (x, z, w) points belong to the line nearest to its plane.
-
-    Where that line does not cross the whole weld, they are the points within `half` of the plane.
-    """
-    is_kept = np.zeros(len(points), np.bool_)
-    for section in range(len(guides)):
-        first, last, guide = offsets[2 * section + 1], offsets[2 * section + 2], guides[section]
-        xs, start, least = np.empty(last - first), 0, math.inf
-        for index in range(first, last):
-            xs[index - first] = points[index, 0]
+def choose_points(
+    points: np.ndarray,
+    offsets: np.ndarray,
+    guides: np.ndarray,
+    halves: tuple[float, float],
+    reach: float,
+    start: int,
+    stop: int,
+    is_kept: np.ndarray,
+) -> None:
+    """Mark which (x, z, w) points to keep. `halves` are the thin and the thick slab's; a reach of 0 follows no line."""
+    for section in range(start, stop):
+        first, last = offsets[2 * section + 1], offsets[2 * section + 2]
+        slab, kept, xs = points[first:last], is_kept[first:last], np.empty(last - first)
+        for index in range(len(slab)):
+            xs[index] = slab[index, 0]
         order = order_by(xs)
-        for place in range(len(order)):
-            distance = abs(points[first + order[place], 2]) + 0.2 * max(abs(xs[order[place]]) - 1, 0.0)
-            if distance < least:
-                start, least = place, distance
-        is_across = len(order) > 0
-        for end in range(2 if len(order) else 0):
-            outward, x, w = 2 * end - 1, xs[order[start]], np.float64(points[first + order[start], 2])
-            for place in range(start, len(order) if end else -1, outward):
-                index = first + order[place]
-                if abs(points[index, 2] - w) < _SAME_LINE * reach and abs(points[index, 0] - x) < _PLATE_MM:
-                    is_kept[index], x, w = True, xs[order[place]], 0.5 * (w + points[index, 2])
-            is_across = is_across and outward * (x - guide.toe_x[end]) > min(_PLATE_MM, guide.plate_length[end] / 2)
-        for index in range(first, first if is_across else last):
-            is_kept[index] = abs(points[index, 2]) <= half
-    return is_kept
+        if not (reach and len(slab) and _follow_nearest_line(slab, order, guides[section], reach, kept)):
+            _fill_blanks(slab, order, halves[0], halves[1], kept)
+
+
+@leaf
+def _follow_nearest_line(slab: np.ndarray, order: np.ndarray, guide: np.record, reach: float, kept: np.ndarray) -> bool:
+    """False if that line does not cross the whole weld."""
+    middle, least = 0, math.inf
+    for place in range(len(order)):
+        distance = abs(slab[order[place], 2]) + 0.2 * max(abs(slab[order[place], 0]) - 1, 0.0)
+        if distance < least:
+            middle, least = place, distance
+    for end in range(2):
+        outward, x, w = 2 * end - 1, np.float64(slab[order[middle], 0]), np.float64(slab[order[middle], 2])
+        for place in range(middle, len(order) if end else -1, outward):
+            index = order[place]
+            if abs(slab[index, 2] - w) < _SAME_LINE * reach and abs(slab[index, 0] - x) < _PLATE_MM:
+                kept[index], x, w = True, slab[index, 0], 0.5 * (w + slab[index, 2])
+        if outward * (x - guide.toe_x[end]) < min(_PLATE_MM, guide.plate_length[end] / 2):
+            return False
+    return True
+
+
+@leaf
+def _fill_blanks(slab: np.ndarray, order: np.ndarray, thin: float, thick: float, kept: np.ndarray) -> None:
+    previous, before = -1, -math.inf
+    for place in range(len(order) + 1):
+        if place < len(order) and abs(slab[order[place], 2]) > thin:
+            continue
+        after = slab[order[place], 0] if place < len(order) else math.inf
+        for index in order[previous + 1 : place]:
+            kept[index] = before + thin < slab[index, 0] < after - thin and abs(slab[index, 2]) <= thick
+        if place < len(order):
+            kept[order[place]], previous, before = True, place, after

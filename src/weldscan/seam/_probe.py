@@ -6,11 +6,11 @@ import numpy as np
 
 from weldscan._jit import kernel, leaf, routine
 from weldscan._numeric import median_of, norm
-from weldscan.seam._layout import ANY_JOINT, BUTT, find_layouts, is_outdone
+from weldscan.seam._layout import ANY_JOINT, BUTT, FILLET, find_layouts, is_outdone
 from weldscan.seam._runs import above, find_runs, resample, scatter
 from weldscan.seam._sketch import Sketch
 from weldscan.seam._vector import Vec, cross, moved, put, times, unit, vec
-from weldscan.seam._walk import COUNT, SLAB_REACHES, SLANT, WEIGHT, X, Z, cut_slab, walk
+from weldscan.seam._walk import COUNT, SLAB_REACHES, SLANT, WEIGHT, X, Z, cut_slab, inside_of, walk
 
 STATION = np.dtype(
     [
@@ -72,7 +72,7 @@ def probe(
     curve = resample(nodes, step)
     runs = find_runs(curve, step, noise)
     layouts = find_layouts(curve, runs, step, noise)
-    chosen = _choose(layouts, width, joint, sketch.block)
+    chosen = _choose(layouts, width, joint, sketch.block, inside_of(nodes, 3 * sketch.reach))
     if chosen < 0:
         return NO_WELD
     layout = layouts[chosen]
@@ -83,7 +83,7 @@ def probe(
 
 
 @leaf
-def _choose(layouts: np.ndarray, width: float, joint: int, slack: float) -> int:
+def _choose(layouts: np.ndarray, width: float, joint: int, slack: float, inside: float) -> int:
     chosen, best = -1, 0.0
     for index in range(len(layouts)):
         layout = layouts[index]
@@ -91,6 +91,8 @@ def _choose(layouts: np.ndarray, width: float, joint: int, slack: float) -> int:
         off = norm(layout.toe_x[1] + layout.toe_x[0], layout.toe_z[1] + layout.toe_z[0]) / 2
         if joint != ANY_JOINT and (layout.joint == BUTT) != (joint == BUTT):
             continue
+        if layout.joint == FILLET and layout.side == inside:
+            continue  # a corner of the part, seen from within the metal
         if width:
             fits = off < 0.25 * width + 1 and 0.55 * width < own < 1.6 * width
         else:

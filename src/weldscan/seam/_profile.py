@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weldscan._jit import kernel, leaf
+from weldscan._jit import kernel, leaf, routine
 from weldscan._numeric import norm
 from weldscan.seam._layout import ANY_JOINT, BUTT, LAYOUT, LOWEST_BEAD_MM, find_layouts, is_outdone, place_toe
 from weldscan.seam._path import Path
@@ -14,7 +14,7 @@ from weldscan.seam._sketch import Sketch, sketch_scan
 from weldscan.seam._survey import Survey
 from weldscan.seam._trace import inside_out, mirrored
 from weldscan.seam._vector import Vec, cross, dots, units
-from weldscan.seam._walk import cut_slab, walk
+from weldscan.seam._walk import cut_slab, inside_of, walk
 
 _CELLS_MM = (0.2, 0.1, 0.4, 0.8)  # tried in turn
 _MOST_CELLS = 2500  # along the profile
@@ -92,6 +92,8 @@ def _find_welds(
     origin, across, up = frame
     slab = cut_slab(sketch, origin, cross(up, across), across, up, radius)
     nodes = walk(slab, radius, sketch.cell, _JUMP_REACH_MM)
+    if len(nodes) and inside_of(nodes, 3 * sketch.reach):
+        nodes = _opened_at_the_left(nodes)
     noise, step = scatter(nodes), min(sketch.cell, 0.4)
     curve = resample(nodes, step)
     runs = find_runs(curve, step, noise)
@@ -107,6 +109,18 @@ def _find_welds(
             describe(sketch, slab, curve, runs, layouts, frame, lone[end])
             lone[end].plate_lengths[1 - end if layouts[0].side > 0 else end] = 0.0
     return count
+
+
+@routine
+def _opened_at_the_left(nodes: np.ndarray) -> np.ndarray:
+    """A closed outline that starts at a plate's edge, so that neither face is split."""
+    first, opened = 0, np.empty((len(nodes), 2))
+    for index in range(len(nodes)):
+        first = index if nodes[index, 0] < nodes[first, 0] else first
+    for index in range(len(nodes)):
+        source = (first + index) % len(nodes)
+        opened[index, 0], opened[index, 1] = nodes[source, 0], nodes[source, 1]
+    return opened
 
 
 @leaf

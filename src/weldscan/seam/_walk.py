@@ -108,3 +108,14 @@ def _visit(weights: np.ndarray, xs: np.ndarray, zs: np.ndarray, centre: int, cel
             sum_x, sum_z, total = sum_x + weight * xs[index], sum_z + weight * zs[index], total + weight
             xs[index] = math.inf
     return sum_x / total, sum_z / total
+
+
+@leaf
+def inside_of(nodes: np.ndarray, slack: float) -> float:
+    """1 if the curve is a closed outline with its inside on the left, -1 if on the right, and 0 if it is open."""
+    if norm(nodes[0, 0] - nodes[-1, 0], nodes[0, 1] - nodes[-1, 1]) > slack:
+        return 0.0
+    area = 0.0
+    for index in range(len(nodes)):
+        area += nodes[index - 1, 0] * nodes[index, 1] - nodes[index, 0] * nodes[index - 1, 1]
+    return math.copysign(1.0, area)
