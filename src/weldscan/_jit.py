@@ -26,7 +26,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SOURCE_ROOT = Path(__file__).parent.parent
 _PRIVATE_IMPORT = re.compile(rb"^from (weldscan[\w.]*\._\w+) import", re.MULTILINE)
 # No "nnan" or "ninf": kernels use NaN for "not measured".
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "arcp", "nsz"}, "no_cfunc_wrapper": True}
+_njit: Any = functools.partial(
+    numba.njit, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"}, no_cfunc_wrapper=True
+)
 
 on_compile: list[Callable[[], None]] = []
 """Called once each, just before the first kernel is compiled and not loaded."""
@@ -34,8 +36,8 @@ on_compile: list[Callable[[], None]] = []
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, so threads run it in parallel."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT and _cache_root() is not None:
+    dispatcher = _njit(nogil=True)(function)
+    if dispatcher is not function and _cache_root() is not None:
         dispatcher._cache = _Cache(function)
         dispatcher.compile = dispatcher._cache.one_process_at_a_time(dispatcher.compile)
     return dispatcher
@@ -43,7 +45,7 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call. With no Python entry point it compiles sooner."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True)(function)
 
 
 def leaf(function: Function) -> Function:
@@ -51,7 +53,7 @@ def leaf(function: Function) -> Function:
 
     That counting is atomic, and costs more than a small function's own work.
     """
-    return numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    return _njit(no_cpython_wrapper=True, _nrt=False)(function)
 
 
 @functools.cache

@@ -4,12 +4,17 @@ numba's own versions take seconds each to compile, and its linear algebra import
 """
 
 import math
+from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
 from weldscan._jit import leaf, routine
 
 MAD_TO_SIGMA = 1.4826  # for normal noise
+
+integer = cast("Callable[[int], int]", np.int64)
+"""Wraps a constant that is passed to a routine, which numba would otherwise compile anew for each value."""
 
 
 @routine

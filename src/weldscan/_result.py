@@ -69,7 +69,10 @@ class Result:
         np.savez(arrays, **{spec.name: getattr(self._sections, spec.name) for spec in fields(Sections)})
         files: dict[str, bytes | None] = {"toes.csv": table, "sections.npz": arrays.getvalue()}
         text_columns = [name for name, column in self.toes.items() if column.dtype.kind not in "fiu"]
-        saved = {"text_columns": text_columns, "crc32": {name: zlib.crc32(data or b"") for name, data in files.items()}}
+        saved = {
+            "text_columns": text_columns,
+            "crc32": {name: _checksum(name, data or b"") for name, data in files.items()},
+        }
         # A report or PLY left from an earlier run would contradict the new table.
         files |= {"report.html": None, "result.ply": None}
         if report:
@@ -94,7 +97,7 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
         saved = summary.pop("saved")
         content = {name: (folder / name).read_bytes() for name in ("toes.csv", "sections.npz")}
         for name, data in content.items():
-            if zlib.crc32(data) != saved["crc32"][name]:
+            if _checksum(name, data) != saved["crc32"][name]:
                 raise ReadError(f"{folder / name}: changed or damaged since it was saved. Measure the scan again.")
         with np.load(io.BytesIO(content["sections.npz"])) as arrays:
             sections = Sections(**arrays)
@@ -103,6 +106,11 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
         raise ReadError(f"{error.filename}: {error.strerror}. Name the result folder of one scan.") from None
     except (ValueError, KeyError, TypeError, zipfile.BadZipFile):
         raise ReadError(f"{folder}: not the results of one scan, or damaged. Measure the scan again.") from None
+
+
+def _checksum(name: str, data: bytes) -> int:
+    """Ties a file to its summary. Version control may change a table's line ends, which is no damage."""
+    return zlib.crc32(data.replace(b"\r\n", b"\n") if name.endswith(".csv") else data)
 
 
 def _read_table(text: str, text_columns: list[str]) -> Table:

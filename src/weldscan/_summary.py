@@ -90,7 +90,7 @@ def _status_notes(toes: Table, step: float) -> list[str]:
         if (rows := toes["status"] == status).any():
             risk = "" if status == "no_weld" else " A worse toe may lie there."
             notes.append(f"Not measured: {rows.sum()} of {total} toes {reason}{_places(toes, rows, step)}.{risk}")
-    if (rows := (toes["status"] == "ok") & np.isnan(toes["toe_radius_mm"])).any():
+    if (rows := (toes["status"] == "ok") & np.isnan(toes["toe_radius_mm"]) & np.isnan(toes["kt"])).any():
         notes.append(
             f"{rows.sum()} of {total} toes have no concave radius, because the weld falls away from the plate"
             f"{_places(toes, rows, step)}. They are not ranked."

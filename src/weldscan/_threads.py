@@ -27,7 +27,9 @@ def thread_count() -> int:
     if _limit is not None:
         return _limit
     # Asking numba starts its thread pool, so ask only where the caller has done so already.
-    return numba.get_num_threads() if numba.np.ufunc.parallel._is_initialized else numba.config.NUMBA_NUM_THREADS
+    if getattr(numba.np.ufunc.parallel, "_is_initialized", True):
+        return numba.get_num_threads()
+    return vars(numba.config)["NUMBA_NUM_THREADS"]
 
 
 def in_parallel(function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:

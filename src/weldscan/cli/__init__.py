@@ -1,5 +1,6 @@
 """The command line: parses, calls, prints."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -46,4 +47,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console has no ° or ±
-    _group(prog_name="weldscan")
+    # Importing numba makes a great many objects that live for ever, and sweeping them slows start-up and exit.
+    gc.set_threshold(200_000)
+    try:
+        _group(prog_name="weldscan")
+    finally:
+        gc.freeze()

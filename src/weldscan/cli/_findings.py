@@ -26,7 +26,8 @@ def finding_lines(summary: dict[str, Any]) -> list[str]:
     for group in summary["statistics"]:
         if group["side"] == "both":
             lines += ["", *_group_lines(group, summary)]
-    notes = [textwrap.fill(note, _WIDTH, initial_indent="- ", subsequent_indent="  ") for note in summary["notes"]]
+    remarks = [*summary["notes"], *summary["stress"]["assumptions"]]
+    notes = [textwrap.fill(note, _WIDTH, initial_indent="- ", subsequent_indent="  ") for note in remarks]
     return [*lines, "", *notes] if notes else lines
 
 

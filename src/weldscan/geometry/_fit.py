@@ -14,8 +14,8 @@ from weldscan.geometry._spline import (
     angle_unknown,
     copy_knots,
     fill_slopes,
-    length_unknown,
     foot,
+    length_unknown,
     project,
     rebuild,
 )

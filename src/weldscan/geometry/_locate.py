@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import leaf
-from weldscan._numeric import clamp, norm
+from weldscan._numeric import clamp, integer, norm
 from weldscan.geometry._fit import U, V
 from weldscan.geometry._plate import Roughness
 from weldscan.geometry._reading import MAIN_SHARE
@@ -153,7 +153,7 @@ def guess_toe(
     top = rising
     while top < steepest and angle_at(half, top, span) < 0.9 * angle:
         top += 1
-    angle, count = max(angle, 0.03), np.int64(4)
+    angle, count = max(angle, 0.03), integer(4)
     start, end = half[departure.start, S], half[top, S]
     knots[1].angle = 0.0
     if departure.bottom > departure.start:
@@ -162,7 +162,7 @@ def guess_toe(
             here = angle_at(half, index, span)
             if here < dip:
                 down, dip = index, here
-        knots[2].s, knots[2].angle, count = max(half[down, S], start + spacing), dip, np.int64(5)
+        knots[2].s, knots[2].angle, count = max(half[down, S], start + spacing), dip, integer(5)
         start_u = half[departure.start, U]
     else:
         # An arc starts as far before the corner of its two tangents as it ends after it.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import leaf, routine
-from weldscan._numeric import MAD_TO_SIGMA, median_of, norm
+from weldscan._numeric import MAD_TO_SIGMA, integer, median_of, norm
 from weldscan.geometry._fit import U, V
 
 SHORTEST_PLATE_MM = 0.8
@@ -52,7 +52,7 @@ def from_frame(frame: Frame, u: float, v: float) -> tuple[float, float]:
 def fit_plate(half: np.ndarray, frame: Frame, start: float, stop: float) -> tuple[Frame, Roughness]:
     """Fit the plate between two values of u, and move the curve `half` into the plate's frame.
 
-    Spatter, holes and a piece of the toe may take up to 40 % of the stretch. The rms is NaN if there is too little plate.
+    Spatter, holes and a piece of the toe may take up to 40 % of the stretch. With too little plate the rms is NaN.
     """
     plate = _stretch(half, start, stop)
     if len(plate) < 5 or plate[-1, U] - plate[0, U] < SHORTEST_PLATE_MM:
@@ -127,7 +127,7 @@ def _least_median_line(plate: np.ndarray, misses: np.ndarray) -> tuple[float, fl
         level = plate[a, V] - slope * plate[a, U]
         for other in range(_TRIAL_POINTS):
             misses[other] = abs(plate[picks[other], V] - level - slope * plate[picks[other], U])
-        miss = median_of(misses, np.int64(_TRIAL_POINTS))
+        miss = median_of(misses, integer(_TRIAL_POINTS))
         if miss < least:
             best_level, best_slope, least = level, slope, miss
     return best_level, best_slope

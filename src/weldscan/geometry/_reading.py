@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import leaf
-from weldscan._numeric import clamp
+from weldscan._numeric import clamp, integer
 from weldscan.geometry._fit import MISS, PLACE, WEIGHT, Problem, Workspace, spread_of
 from weldscan.geometry._plate import RIPPLE_MM
 
@@ -106,7 +106,7 @@ def sharpest_arc(
     widest_turn = 0.0
     for arc in range(toe, inflection):
         widest_turn = max(widest_turn, knots[arc + 1].angle - knots[arc].angle)
-    best, least = Radius(np.int64(-1), math.nan, math.nan, math.nan, False), math.inf
+    best, least = Radius(integer(-1), math.nan, math.nan, math.nan, False), math.inf
     for arc in range(toe, inflection):
         length, turn = knots[arc + 1].s - knots[arc].s, knots[arc + 1].angle - knots[arc].angle
         if turn <= 0 or turn < min(widest_turn, max(_STILL_PLATE, 0.2 * knots[inflection].angle)):

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from weldscan._jit import leaf, routine
+from weldscan._numeric import integer
 from weldscan.geometry._fit import MISS, PLACE, WEIGHT, Problem, Workspace, fit
 from weldscan.geometry._spline import KNOT, MOST_KNOTS, copy_knots, insert_knot, rebuild
 
@@ -19,7 +20,7 @@ def fit_enough_arcs(knots: np.ndarray, count: int, problem: Problem, work: Works
     """Fit, and add knots while they explain more than noise and roughness could. Returns the number of knots."""
     trial, best = np.empty(MOST_KNOTS, KNOT), np.empty(MOST_KNOTS, KNOT)
     samples = len(problem.samples)
-    squares = fit(knots, count, problem, work, np.int64(25))
+    squares = fit(knots, count, problem, work, integer(25))
     while count + 2 <= MOST_KNOTS and samples > 3 * count + 4:
         chance = max(problem.noise**2, problem.waviness)
         if squares - (samples - 2 * count) * problem.noise**2 < _WORTH[0] * chance:
@@ -27,13 +28,13 @@ def fit_enough_arcs(knots: np.ndarray, count: int, problem: Problem, work: Works
         notch, added, most_gain = _deepest_miss(problem.samples), 0, 0.0
         for choice in range(2 * count - 1):
             more = _propose(knots, count, choice, notch, problem.shortest, trial)
-            gain = (squares - fit(trial, count + more, problem, work, np.int64(6))) / _WORTH[more - 1] if more else 0.0
+            gain = (squares - fit(trial, count + more, problem, work, integer(6))) / _WORTH[more - 1] if more else 0.0
             if gain > most_gain:
                 added, most_gain = more, gain
                 copy_knots(trial, count + more, best)
-        least = fit(best, count + added, problem, work, np.int64(25)) if added else math.inf
+        least = fit(best, count + added, problem, work, integer(25)) if added else math.inf
         if not squares - least > _WORTH[max(added - 1, 0)] * max(chance, least / (samples - 2 * count)):
-            fit(knots, count, problem, work, np.int64(0))
+            fit(knots, count, problem, work, integer(0))
             break
         count, squares = count + added, least
         copy_knots(best, count, knots)
@@ -80,11 +81,11 @@ def beats_a_corner(knots: np.ndarray, count: int, arc: int, problem: Problem, wo
     """
     if arc + 2 >= count:
         return True
-    squares, trial = fit(knots, count, problem, work, np.int64(0)), np.empty(MOST_KNOTS, KNOT)
+    squares, trial = fit(knots, count, problem, work, integer(0)), np.empty(MOST_KNOTS, KNOT)
     copy_knots(knots, count, trial)
     middle = (knots[arc].s + knots[arc + 1].s) / 2
     trial[arc].s, trial[arc + 1].s = middle - problem.shortest / 2, middle + problem.shortest / 2
     rebuild(trial, count)
     cornered = Problem(problem.samples, problem.noise, problem.waviness, problem.plate_weight, problem.shortest, arc)
     variance = max(problem.noise**2, squares / max(len(problem.samples) - 2 * count, 1))
-    return fit(trial, count, cornered, work, np.int64(15)) - squares > _BETTER_THAN_A_CORNER * variance
+    return fit(trial, count, cornered, work, integer(15)) - squares > _BETTER_THAN_A_CORNER * variance

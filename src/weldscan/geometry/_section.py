@@ -154,4 +154,5 @@ class Sections:
 def _toe(side: str, record: np.void) -> Toe:
     values = {name: record[name] if record[name].ndim else record[name].item() for name in TOE_RECORD.fields or ()}
     outline = record["outline"][np.isfinite(record["outline"][:, 0])].astype(float)
-    return Toe(**values | {"side": side, "status": STATUSES[record["status"]], "outline": outline})
+    values.update(side=side, status=STATUSES[record["status"]], outline=outline)
+    return Toe(**values)

@@ -62,7 +62,7 @@ def measure_side(
         return NO_WELD
     side.crossing = departure.crossing if end == 0 else len(curve) - 1 - departure.crossing
     points = _near_points(near, frame, half[departure.bottom, U], half[departure.bottom, V], guide.toe_reach)
-    spacing = _spacing(points, half[departure.bottom, U], half[departure.bottom, V])
+    spacing = _spacing(points, half[departure.bottom, U], half[departure.bottom, V], rough.noise)
     if _has_a_hole(half, half[departure.start, S], half[departure.crossing, S], spacing) or math.isnan(spacing):
         return GAP
     toe.spacing, toe.noise = spacing, rough.noise
@@ -74,7 +74,7 @@ def measure_side(
         return OBSTRUCTED
     fitted = fit_toe(half, points, departure, rough, spacing)
     knots = fitted.knots
-    if not fitted.count or _has_a_hole(half, knots[fitted.toe].s, knots[fitted.inflection].s, spacing):
+    if not fitted.size or _has_a_hole(half, knots[fitted.toe].s, knots[fitted.inflection].s, spacing):
         return GAP
     if fitted.radius.arc < 0 or _has_strayed(half, departure, fitted, rough, spacing):
         return OBSTRUCTED
@@ -113,7 +113,7 @@ def _near_points(near: np.ndarray, frame: Frame, toe_u: float, toe_v: float, rea
 
 
 @leaf
-def _spacing(points: np.ndarray, u: float, v: float) -> float:
+def _spacing(points: np.ndarray, u: float, v: float, noise: float) -> float:
     """Mean distance to the second-nearest neighbour round a place. On a laser line that is its own spacing."""
     if len(points) < 8:
         return math.nan
@@ -129,18 +129,8 @@ def _spacing(points: np.ndarray, u: float, v: float) -> float:
             du, dv = points[other, U] - points[index, U], points[other, V] - points[index, V]
             squared = du**2 + dv**2 + (points[other, W] - points[index, W]) ** 2 if other != index else math.inf
             nearest, second = min(nearest, squared), min(second, max(nearest, squared))
-        total += min(math.sqrt(second), 3.0)
-    # A cut through someone's mesh has points in bunches, and shows no more than its longer steps allow.
-    steps = squares = 0.0
-    for index in range(first + 1, last):
-        if points[index, W] != points[first, W]:
-            return total / (last - first)
-        step = min(
-            norm(points[index, U] - points[index - 1, U], points[index, V] - points[index - 1, V]),
-            5 * total / (last - first),
-        )
-        steps, squares = steps + step, squares + step**2
-    return max(total / (last - first), min(squares / steps, 2 * total / (last - first)))
+        total += min(math.sqrt(max(second - 2 * noise**2, second / 4)), 3.0)
+    return total / (last - first)
 
 
 @leaf
@@ -155,7 +145,7 @@ def _has_a_hole(half: np.ndarray, start: float, stop: float, spacing: float) -> 
 
 @leaf
 def _has_strayed(half: np.ndarray, departure: Departure, fitted: ToeFit, rough: Roughness, spacing: float) -> bool:
-    """Whether the fit has put its toe off the plate or far from where the curve leaves it, or invented a steep flank."""
+    """Whether the fit's toe is off the plate or far from where the curve leaves it, or its flank is invented."""
     toe, inflection, noise = fitted.knots[fitted.toe], fitted.knots[fitted.inflection], max(fitted.noise, rough.rms)
     slack, steepest = 2 + 30 * noise, 0.0
     for index in range(departure.start, len(half)):
@@ -182,14 +172,14 @@ def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, 
     toe.inflection[0], toe.inflection[1] = from_frame(frame, steepest.u, steepest.v)
     x, z = from_frame(frame, steepest.cos, steepest.sin)
     toe.tangent[0], toe.tangent[1] = frame.hand * (x - frame.x), frame.hand * (z - frame.z)
-    u, v, angle = point_at(knots, fitted.count, (arc.s + knots[radius.arc + 1].s) / 2)
+    u, v, angle = point_at(knots, fitted.size, (arc.s + knots[radius.arc + 1].s) / 2)
     toe.radius, toe.radius_u = (radius.value, radius.uncertainty) if radius.is_resolved else (radius.bound, math.nan)
     toe.centre[0], toe.centre[1] = from_frame(frame, u - toe.radius * math.sin(angle), v + toe.radius * math.cos(angle))
     toe.noise = fitted.noise
     depth = groove_depth(knots, fitted.toe, fitted.inflection)
     side.undercut = depth if depth > max(0.01, 2.5 * rough.rms) else 0.0
     side.angle, side.angle_u, side.w = steepest.angle, fitted.angle_u, fitted.w
-    _draw_outline(knots, fitted.count, frame, toe)
+    _draw_outline(knots, fitted.size, frame, toe)
 
 
 @leaf

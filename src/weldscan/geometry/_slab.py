@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from weldscan._jit import leaf, routine
-from weldscan._numeric import factor, solve
+from weldscan._numeric import factor, integer, solve
 from weldscan.geometry._fit import MISS, PLACE, WEIGHT, U, V
 from weldscan.geometry._spline import foot, point_at, project
 
@@ -107,8 +107,8 @@ def _fit_trends(
     is_one_line = normal[_LIFT, _LIFT] < 1e-4 * used
     for row in range(_TRENDS):
         normal[row, row] += (noise / _USUAL_TRENDS[row]) ** 2
-    factor(normal, np.int64(_TRENDS), 0.0, lower)
-    squares -= solve(lower, np.int64(_TRENDS), gradient, trends)
+    factor(normal, integer(_TRENDS), 0.0, lower)
+    squares -= solve(lower, integer(_TRENDS), gradient, trends)
     freedom = used - filled - _TRENDS
     return math.sqrt(max(squares, 0.0) / freedom) if freedom > _LEAST_FREEDOM else math.nan, is_one_line
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import leaf, routine
-from weldscan._numeric import MAD_TO_SIGMA, clamp, median_of
+from weldscan._numeric import MAD_TO_SIGMA, clamp, integer, median_of
 from weldscan.geometry._fit import PLACE, WEIGHT, Problem, U, V, new_workspace
 from weldscan.geometry._locate import Departure, S, clear_plate, guess_toe
 from weldscan.geometry._plate import QUIETEST_MM, RIPPLE_MM, Roughness
@@ -36,8 +36,8 @@ _GATE_MM = 0.3  # points farther from the model belong to something else
 
 class ToeFit(NamedTuple):
     knots: np.ndarray
-    count: int
-    """0 if there were too few points."""
+    size: int
+    """The number of knots; 0 if there were too few points."""
     toe: int
     inflection: int
     radius: Radius
@@ -50,12 +50,12 @@ class ToeFit(NamedTuple):
 def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: Roughness, spacing: float) -> ToeFit:
     knots, work, drift = np.empty(MOST_KNOTS, KNOT), new_workspace(), np.zeros(3)
     count, steepest = guess_toe(half, departure, rough, spacing, knots)
-    toe, inflection = np.int64(1), count - 2
+    toe, inflection = integer(1), count - 2
     earliest, latest = half[departure.start, S] - clear_plate(half, departure.start, rough), half[-1, S]
     plate_noise = noise = _plate_noise(points, half[departure.start, U], rough)
     shortest, w = 0.5 * spacing, 0.0
     blur = blurred_length(noise, _density(points, half[departure.bottom, U]), steepest)
-    problem = Problem(np.empty((0, 5)), noise, 0.0, 0.0, shortest, np.int64(0))
+    problem = Problem(np.empty((0, 5)), noise, 0.0, 0.0, shortest, integer(0))
     for attempt in range(_MOST_ROUNDS):
         start, stop = _window(knots, toe, inflection, spacing, max(noise, rough.rms), blur)
         start, stop = max(start, earliest), min(stop, latest)
@@ -68,7 +68,7 @@ def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: R
         if len(samples) < _FEWEST_SAMPLES:
             if attempt:
                 return ToeFit(
-                    knots, np.int64(0), toe, toe, Radius(toe, math.nan, math.nan, math.nan, False), math.nan, noise, w
+                    knots, integer(0), toe, toe, Radius(toe, math.nan, math.nan, math.nan, False), math.nan, noise, w
                 )
             inflection = min(inflection, count - 1)
             continue
@@ -144,7 +144,7 @@ def _problem(
     waviness = doubtful * max(points * RIPPLE_MM / length, 1.0)
     tilt_squared = (0.15 * rough.rms) ** 2 + (4 * ripple_squared + max(rough.rms**2 - noise**2, 0.0)) / 1.0**2
     plate_weight = max(noise**2, waviness) / tilt_squared
-    return Problem(samples, noise, math.inf if is_rough else waviness, plate_weight, shortest, np.int64(0))
+    return Problem(samples, noise, math.inf if is_rough else waviness, plate_weight, shortest, integer(0))
 
 
 @routine

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from weldscan._jit import kernel, leaf
+from weldscan._numeric import integer
 from weldscan._threads import in_parallel, spans, thread_count
 from weldscan.seam._survey import CHUNK, Survey
 from weldscan.seam._vector import Vec, corner, cross, dot, length, minus, moved, times
@@ -76,7 +77,7 @@ def _fill_table(elements: np.ndarray, scale: float, first: Vec, start: int, stop
                     return False
                 continue
             a, weight = times(moved(moved(a, b, 1.0), c, 1.0), 1 / 3), int(area * _AREA_STEPS) + 1
-        room -= _add(table, a, weight, np.int64(1))
+        room -= _add(table, a, weight, integer(1))
         if room <= 0:
             return False
     return True

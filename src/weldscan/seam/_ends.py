@@ -2,18 +2,23 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from weldscan._jit import kernel
+from weldscan._numeric import integer
 from weldscan._threads import in_parallel, spans
 from weldscan.seam._layout import BUTT
-from weldscan.seam._seam import Seam
+from weldscan.seam._seam import Seam, typical
 from weldscan.seam._survey import CHUNK, Survey
 from weldscan.seam._trace import mirrored
 from weldscan.seam._vector import Vec, corner, cross, dot, minus
 
 _STRIP_MM = 0.75  # half-width of the strip along the crown in which the end is looked for
+_INSIDE_MM = 2.0  # the search starts this far before the last station
+_BINS = 160
+_THIN = 0.1  # of the fullest bin; a cloud's bin with fewer points holds only outliers
 
 Box = tuple[Vec, Vec, Vec, Vec]
 """A point on the crown, the outward tangent, up, and the box's reach (along, across, up)."""
@@ -25,19 +30,31 @@ def reach_ends(seam: Seam, survey: Survey, reach: float) -> Seam:
     if path.is_ring:
         return seam
     along = path.locate(seam.face["centre"])
-    boxes = []
-    for index, position, outward in ((along.argmin(), 0.0, -1), (along.argmax(), path.length, 1)):
-        station = seam.face[index]
-        (origin,), (tangent,) = path.at(np.array([position]))
-        crown = station["centre"] + station["crown"] * station["up"]
-        crown += tangent * ((origin - crown) @ tangent)
-        depth = max(0.6 * abs(station["crown"]), 0.1) if seam.joint == BUTT else 0.15 * station["width"]
-        size = (0.6 * station["width"] + 3 * reach + 2, max(_STRIP_MM, reach), depth)
-        boxes.append((tuple(crown), tuple(outward * tangent), tuple(station["up"]), tuple(map(float, size))))
+    first = _box(seam, seam.face[along.argmin()], 0.0, -1, reach)
+    last = _box(seam, seam.face[along.argmax()], path.length, 1, reach)
     elements, scale = survey.elements, survey.scan.scale
-    parts = in_parallel(lambda span: _farthest(elements, scale, *boxes, *span), spans(len(elements), CHUNK))
-    before, after = (found if found > -1 - reach else 0.0 for found in np.max(parts, axis=0))
+    parts = np.array(in_parallel(lambda span: _bin(elements, scale, first, last, *span), spans(len(elements), CHUNK)))
+    counts, farthest = parts[:, 0].sum(axis=0), parts[:, 1].max(axis=0) - _INSIDE_MM
+    gap = 2 * max(reach, 2 * typical(seam.face["spacing"])) if survey.scan.kind == "cloud" else math.inf
+    before, after = (_end(counts[end], farthest[end], gap) for end in (0, 1))
     return replace(seam, path=path.between(-before, path.length + after))
+
+
+def _box(seam: Seam, station: np.void, position: float, outward: int, reach: float) -> Any:
+    (origin,), (tangent,) = seam.path.at(np.array([position]))
+    crown = station["centre"] + station["crown"] * station["up"]
+    crown += tangent * ((origin - crown) @ tangent)
+    depth = max(0.6 * abs(station["crown"]), 0.1) if seam.joint == BUTT else 0.15 * station["width"]
+    size = (0.6 * station["width"] + 3 * reach + 2, max(_STRIP_MM, reach), depth)
+    return tuple(crown), tuple(outward * tangent), tuple(station["up"]), tuple(map(float, size))
+
+
+def _end(counts: np.ndarray, farthest: np.ndarray, gap: float) -> float:
+    """The farthest point before the first gap, or 0 if the crown was not scanned there."""
+    places = farthest[counts > (_THIN * counts.max() if gap < math.inf else 0)]
+    breaks = np.flatnonzero((np.diff(places) > gap) & (places[1:] > gap))
+    end = places[breaks[0]] if len(breaks) else places.max(initial=-math.inf)
+    return float(end) if end > -0.75 * _INSIDE_MM else 0.0
 
 
 def orient(seam: Seam, reverse: bool) -> Seam:
@@ -62,19 +79,20 @@ def orient(seam: Seam, reverse: bool) -> Seam:
 
 
 @kernel
-def _farthest(elements: np.ndarray, scale: float, first: Box, last: Box, start: int, stop: int) -> tuple[float, float]:
-    """How far the scan's points reach outwards within each box."""
-    before = after = -math.inf
+def _bin(elements: np.ndarray, scale: float, first: Box, last: Box, start: int, stop: int) -> np.ndarray:
+    """(2, 2, bins): the number of points in slices of each box, and how far outwards they reach."""
+    bins = np.zeros((2, 2, _BINS))
     for index in range(start, stop):
         for end in range(2):
             crown, outward, up, size = first if end == 0 else last
-            offset = minus(corner(elements, index, np.int64(0), scale), crown)
+            offset = minus(corner(elements, index, integer(0), scale), crown)
             if not dot(offset, offset) < (2 * size[0]) ** 2:
                 continue
             for which in range(elements.shape[1]):
                 offset = minus(corner(elements, index, which, scale), crown)
-                along = dot(offset, outward)
+                along = dot(offset, outward) + _INSIDE_MM
                 is_inside = abs(dot(offset, cross(outward, up))) < size[1] and abs(dot(offset, up)) < size[2]
-                if is_inside and along < size[0] and math.isfinite(along):
-                    before, after = (max(before, along), after) if end == 0 else (before, max(after, along))
-    return before, after
+                if is_inside and 0 <= along < size[0] + _INSIDE_MM:
+                    slot = min(int(along / (size[0] + _INSIDE_MM) * _BINS), _BINS - 1)
+                    bins[0, end, slot], bins[1, end, slot] = bins[0, end, slot] + 1, max(bins[1, end, slot], along)
+    return bins

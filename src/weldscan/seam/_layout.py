@@ -6,7 +6,7 @@ import numpy as np
 
 from weldscan._columns import JOINTS
 from weldscan._jit import leaf, routine
-from weldscan._numeric import norm
+from weldscan._numeric import integer, norm
 from weldscan.seam._runs import above
 
 BUTT, FILLET, LAP = (JOINTS.index(name) for name in ("butt", "fillet", "lap"))
@@ -50,8 +50,8 @@ def find_layouts(curve: np.ndarray, runs: np.ndarray, step: float, noise: float)
                 continue
             layout = layouts[found]
             layout.run[0], layout.run[1] = before, after
-            layout.plate_length[0] = _plate_length(curve, runs, before, np.int64(-1), level)
-            layout.plate_length[1] = _plate_length(curve, runs, after, np.int64(1), level)
+            layout.plate_length[0] = _plate_length(curve, runs, before, integer(-1), level)
+            layout.plate_length[1] = _plate_length(curve, runs, after, integer(1), level)
             cosine = _cosine(runs[before], runs[after])
             if cosine > _BUTT_COS:
                 height = _as_butt(curve, runs, layout, step, level)

@@ -56,7 +56,7 @@ def _sort(points: np.ndarray) -> int:
     for index in order_by(keys):
         if keys[index] != previous:
             points[kept, 0], points[kept, 1], points[kept, 2] = copy[index, 0], copy[index, 1], copy[index, 2]
-            kept, previous = kept + 1, keys[index]
+            kept, previous = kept + 1, float(keys[index])
     return kept
 
 
@@ -78,7 +78,7 @@ def _average_columns(points: np.ndarray, width: float) -> np.ndarray:
         bottom, members = -math.inf, 0
         for index in order_by(heights):
             if heights[index] > bottom + 3 * width:
-                bottom, members, count = heights[index], 0, count + 1
+                bottom, members, count = float(heights[index]), 0, count + 1
                 nodes[count - 1, 0] = nodes[count - 1, 1] = 0.0
             members += 1
             nodes[count - 1, 0] += (points[start + index, 0] - nodes[count - 1, 0]) / members

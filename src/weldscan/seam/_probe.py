@@ -64,7 +64,7 @@ def probe(
     up = cross(across, tangent)
     radius = width / 2 + max(PLATE_MM, width) if width else SEARCH_RADIUS_MM
     slab = cut_slab(sketch, origin, tangent, across, up, max(radius, THICKEST_MM))
-    nodes = walk(slab, radius, sketch.cell, sketch.reach)
+    nodes = walk(slab, 0.5 * width, radius, sketch.cell, sketch.reach)
     stations[slot].score = 0.0
     if len(nodes) < 8:
         return NO_SURFACE

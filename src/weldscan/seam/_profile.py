@@ -91,7 +91,7 @@ def _find_welds(
     """Fill `stations` with the welds that have two plates and return their number; `lone`, with a toe at each end."""
     origin, across, up = frame
     slab = cut_slab(sketch, origin, cross(up, across), across, up, radius)
-    nodes = walk(slab, radius, sketch.cell, _JUMP_REACH_MM)
+    nodes = walk(slab, 0.0, radius, sketch.cell, _JUMP_REACH_MM)
     if len(nodes) and inside_of(nodes, 3 * sketch.reach):
         nodes = _opened_at_the_left(nodes)
     noise, step = scatter(nodes), min(sketch.cell, 0.4)
@@ -154,7 +154,7 @@ def _as_lone_toe(curve: np.ndarray, runs: np.ndarray, end: int, upward: float, l
     layout.toe[end], layout.toe[1 - end] = toe, far
     layout.toe_x[end], layout.toe_x[1 - end] = x, x + inward * width * plate.dx
     layout.toe_z[end], layout.toe_z[1 - end] = z, z + inward * width * plate.dz
-    return height > 2 * level and 1.0 < width and height < width and _levels_off(curve, plate, toe, far, side)
+    return height > 2 * level and width > 1.0 and height < width and _levels_off(curve, plate, toe, far, side)
 
 
 @leaf

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import kernel, leaf
-from weldscan._numeric import norm
+from weldscan._numeric import integer, norm
 from weldscan._threads import in_parallel, spans
 from weldscan.seam._path import Path
 from weldscan.seam._survey import CHUNK, Survey
@@ -100,13 +100,13 @@ def _cut(
     points: np.ndarray,
 ) -> int:
     """Returns the number of points, which exceeds the arrays' room if not all were stored."""
-    count, last_corner = np.int64(0), elements.shape[1] - 1
+    count, last_corner = integer(0), elements.shape[1] - 1
     sections, per_step, period, half = planes.sections, 1 / planes.step, planes.period, planes.half
     is_curved = planes.sample > 0
-    base, tangent, position = row(planes.points, np.int64(0)), row(planes.tangents, np.int64(0)), 0.0
+    base, tangent, position = row(planes.points, integer(0)), row(planes.tangents, integer(0)), 0.0
     margin = _BEND_MARGIN if is_curved else 1.0
     for index in range(start, stop):
-        a = corner(elements, index, np.int64(0), scale)
+        a = corner(elements, index, integer(0), scale)
         b, c = corner(elements, index, last_corner // 2, scale), corner(elements, index, last_corner, scale)
         if is_curved:
             base, tangent, position = _nearest_on_path(planes, a)

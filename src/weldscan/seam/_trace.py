@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan._jit import kernel
+from weldscan._numeric import integer
 from weldscan.seam._probe import FOUND, NO_SURFACE, STATION, probe
 from weldscan.seam._sketch import Sketch
 from weldscan.seam._vector import Vec, dot, length, minus, moved, times, unit, vec
@@ -14,6 +15,7 @@ _BASELINE_MM = 3.5  # the heading comes from stations at least this far apart, o
 _LONGEST_BREAK_MM = 40.0  # of flush or hidden weld within one seam
 _LONGEST_HOLE_MM = 12.0
 _SIDEWAYS = 0.5  # slant at which the cut no longer crosses whatever is being followed
+_SHORTEST_RING_MM = 25.0
 _MOST_STATIONS = 40_000
 _RAN_OFF, _FADED, _CLOSED = 0, 1, 2
 
@@ -37,7 +39,19 @@ def trace_weld(sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, is_fixed: 
         return Trace(ahead[:count].copy(), True, True, bead_length)
     back_count, back_end, back_length = _march(sketch, tuple(-tangent), is_fixed, behind)
     stations = np.concatenate([mirrored(behind[1:back_count][::-1]), ahead[:count]])
+    if lap := _first_lap(stations):
+        return Trace(stations[-lap:], True, True, bead_length + back_length)
     return Trace(stations, False, end == back_end == _RAN_OFF, bead_length + back_length)
+
+
+def _first_lap(stations: np.ndarray) -> int:
+    """How many of the last stations make one lap, if the two ends met or passed each other; else 0."""
+    centres = stations["centre"][::-1]
+    travelled = np.concatenate([[0], np.linalg.norm(np.diff(centres, axis=0), axis=1).cumsum()])
+    apart = np.linalg.norm(centres - centres[0], axis=1)
+    apart[travelled < _SHORTEST_RING_MM + stations["width"][-1]] = np.inf
+    nearest = int(apart.argmin())
+    return nearest + (nearest == len(centres) - 1) if apart[nearest] < _LONG_STEP_MM / 2 + 1 else 0
 
 
 def mirrored(stations: np.ndarray) -> np.ndarray:
@@ -60,14 +74,14 @@ def inside_out(stations: np.ndarray) -> np.ndarray:
 @kernel
 def _march(sketch: Sketch, tangent: Vec, is_fixed: bool, stations: np.ndarray) -> tuple[int, int, float]:
     """Add stations after the first. Returns their number, how the weld ended, and the length of bead."""
-    count, width, joint = np.int64(1), stations[0].width, stations[0].joint
+    count, width, joint = integer(1), stations[0].width, stations[0].joint
     short = max(_SHORT_STEP_MM, sketch.reach)
     step, missed, blank, travelled, bead_length = short, 0.0, 0.0, 0.0, 0.0
     while count < len(stations):
         last = stations[count - 1]
         centre = vec(last.centre)
         home = minus(vec(stations[0].centre), centre)
-        if travelled > 8 * short + width and length(home) < 1.5 * step + missed + 1 and dot(home, tangent) > 0:
+        if travelled > _SHORTEST_RING_MM + width and length(home) < 1.5 * step + missed + 1 and dot(home, tangent) > 0:
             return count, _CLOSED, bead_length
         for earlier in range(count - 12 if count % 8 == 0 else 0):
             if length(minus(vec(stations[earlier].centre), centre)) < short:

@@ -39,14 +39,14 @@ def cut_slab(sketch: Sketch, origin: Vec, tangent: Vec, across: Vec, up: Vec, ra
 
 
 @routine
-def walk(slab: np.ndarray, radius: float, cell: float, reach: float) -> np.ndarray:
-    """(n, 2): the surface through the point nearest the origin, in order and within `radius`. Empty if none is near.
+def walk(slab: np.ndarray, near: float, radius: float, cell: float, reach: float) -> np.ndarray:
+    """(n, 2): the surface through the point nearest the origin, in order and within `radius`. Empty if none is `near`.
 
     Two ends grow in turn, so a closed outline is opened on its far side.
     """
     xs, zs, weights = np.empty(len(slab)), np.empty(len(slab)), np.empty(len(slab))  # a visited x becomes infinite
     count = 0
-    start, nearest = -1, max(LONGEST_JUMP_MM, 3 * reach)
+    start, nearest = -1, max(near, max(LONGEST_JUMP_MM, 3 * reach))
     for index in range(len(slab)):
         if slab[index, SLANT] > _END_FACE:
             continue

@@ -1,0 +1,136 @@
+"""The whole measurement against peers that only load and slice, on the same simulated meshes in the same run.
+
+    python benchmarks/speed.py [--plot FILE.png] [--huge]
+
+Needs the `bench` extra, Linux or macOS, and 1 GB of temporary space. --huge adds 50 M triangles and a
+10 M point cloud, and needs 4 GB.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numba
+import numpy as np
+import peers
+
+import weldscan
+
+LENGTHS = (15, 150, 1200, 1500)  # mm, with one section each
+WELD = {"aligned": True, "spacing_along": 0.0295}  # about 8,700 triangles a mm
+REPEATS = 3
+
+
+def run(*command: object) -> tuple[float, float]:
+    """Seconds and peak MB of one process."""
+    start = time.perf_counter()
+    process = subprocess.Popen([sys.executable, *map(str, command)], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"failed: {command}")
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+
+
+def ours(scan: Path) -> tuple[float, float]:
+    return run("-m", "weldscan", "measure", scan, "--thickness", 10, "--no-report", "--out", scan.parent / "out")
+
+
+def median_of_runs(job, repeats: int = REPEATS) -> tuple[float, ...]:
+    return tuple(map(statistics.median, zip(*(job() for _ in range(repeats)), strict=True)))
+
+
+def seconds(job) -> float:
+    times = []
+    for _ in range(2 * REPEATS):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times[1:])
+
+
+def triangles_in(scan: Path) -> int:
+    return (scan.stat().st_size - 84) // 50
+
+
+def whole_commands(scans: dict[int, Path]) -> dict[str, list[tuple[int, float]]]:
+    curves: dict[str, list[tuple[int, float]]] = {"weldscan": [], "VTK": [], "trimesh": [], "read": []}
+    print("| Triangles | Sections | weldscan | Peak memory | File | VTK | trimesh | Bare read |\n" + "|---" * 8 + "|")
+    for length, scan in scans.items():
+        own, memory = median_of_runs(partial(ours, scan))
+        curves["weldscan"].append((triangles_in(scan), own))
+        cells = [f"{triangles_in(scan) / 1e6:.2g} M", length, f"{own:.2f} s", f"{memory:.0f} MB"]
+        cells.append(f"{scan.stat().st_size / 1e6:.0f} MB")
+        for peer in ("VTK", "trimesh", "read"):
+            if peer == "trimesh" and length > 150:  # it would take a quarter of an hour
+                cells.append("")
+                continue
+            taken = median_of_runs(partial(run, peers.__file__, peer, scan, length), 1 if peer == "trimesh" else 3)[0]
+            curves[peer].append((triangles_in(scan), taken))
+            cells.append(f"{taken:.2f} s ({taken / own:.1f} x)")
+        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    return curves
+
+
+def in_process(scans: dict[int, Path]) -> None:
+    def measure(length: int, **options: float) -> float:
+        return seconds(partial(weldscan.measure, scans[length], thickness=10, **options))
+
+    small, large = measure(150), measure(1200)
+    print("\n| In a warm process | Ratio |\n|---|---|")
+    vtk = seconds(partial(peers.vtk, scans[150], 150))
+    print(f"| VTK over `measure()` ({small:.2f} s), 1.3 M triangles | {vtk / small:.1f} |")
+    print(f"| ten times the triangles and the sections | {measure(1500) / small:.1f} |")
+    print(f"| ten times the sections | {measure(150, step=0.1) / small:.1f} |")
+    threads, table = numba.get_num_threads(), weldscan.measure(scans[1200], thickness=10).toes
+    numba.set_num_threads(1)
+    single, again = measure(1200), weldscan.measure(scans[1200], thickness=10).toes
+    for name, column in table.items():
+        np.testing.assert_array_equal(again[name], column)
+    print(f"| one thread over {threads}, 10 M triangles, with identical results | {single / large:.2f} |")
+
+
+def huge(folder: Path) -> None:
+    print("\n| Input | File | weldscan | Peak memory |\n|---|---|---|---|")
+    for label, name, length in (("50 M triangles", "huge.stl", 5750), ("10 M points, binary PLY", "huge.ply", 2300)):
+        scan = weldscan.synth(folder / name, length=length, **WELD).scan
+        taken, memory = median_of_runs(partial(ours, scan))
+        print(f"| {label}, {length} sections | {scan.stat().st_size / 1e6:.0f} MB | {taken:.1f} s | {memory:.0f} MB |")
+        scan.unlink()
+
+
+def plot(curves: dict[str, list[tuple[int, float]]], path: Path) -> None:
+    labels = {"weldscan": "weldscan: whole job", "read": "read the file and no more"}
+    _, ax = plt.subplots(figsize=(6, 4), layout="constrained")
+    for name, points in curves.items():
+        ax.loglog(*zip(*points, strict=True), "o-", label=labels.get(name, f"{name}: load and slice"))
+    ax.set(xlabel="triangles", ylabel="seconds, whole process")
+    ax.grid(alpha=0.3, which="both")
+    ax.legend()
+    plt.savefig(path, dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--plot", type=Path, default=Path("speed.png"))
+    parser.add_argument("--huge", action="store_true")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        os.environ["WELDSCAN_CACHE_DIR"] = str(folder / "cache")
+        scans = {length: weldscan.synth(folder / f"{length}.stl", length=length, **WELD).scan for length in LENGTHS}
+        print("First run, which compiles: {:.0f} s, {:.0f} MB\n".format(*ours(scans[150])))
+        plot(whole_commands(scans), options.plot)
+        if options.huge:
+            huge(folder)
+        in_process(scans)
+
+
+if __name__ == "__main__":
+    main()
