@@ -8,11 +8,13 @@ from weldscan._jit import kernel
 from weldscan._threads import in_parallel, spans
 from weldscan.geometry._bead import BEAD, measure_bead
 from weldscan.geometry._section import TOE_RECORD
-from weldscan.geometry._side import GAP, SIDE, measure_side
+from weldscan.geometry._side import GAP, OK, SIDE, UNRESOLVED, measure_side
+from weldscan.geometry._toe import SURE
 from weldscan.seam._cuts import SECTIONS_PER_TASK, Cut
 from weldscan.seam._layout import BUTT
 
 _FEWEST_POINTS = 12
+_NEIGHBOURS, _MOSTLY = 5, 0.7  # sections to each side, and the share of them
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,21 @@ def measure_cut(cut: Cut) -> Measured:
         lambda span: _measure_sections(*arrays, cut.joint == BUTT, *span, toes, sides, beads),
         spans(count, SECTIONS_PER_TASK),
     )
+    _use_bounds(toes, sides)
     return Measured(cut, toes, sides, beads)
+
+
+def _use_bounds(toes: np.ndarray, sides: np.ndarray) -> None:
+    """Give unresolved toes their upper bound. Among many of those, a barely resolved one is taken for luck."""
+    for end in range(2):
+        status = toes["status"][:, end]
+        totals = np.concatenate([[0], (status == UNRESOLVED).cumsum()])
+        first, last = (np.clip(np.arange(len(toes)) + shift, 0, len(toes)) for shift in (-_NEIGHBOURS, _NEIGHBOURS + 1))
+        is_surrounded = totals[last] - totals[first] > _MOSTLY * np.maximum(last - first - 1, _NEIGHBOURS)
+        status[(status == OK) & is_surrounded & (toes["radius_u"][:, end] > SURE * toes["radius"][:, end])] = UNRESOLVED
+    rows = toes["status"] == UNRESOLVED
+    toes["radius"][rows], toes["radius_u"][rows] = sides["bound"][rows], np.nan
+    toes["centre"][rows] = np.stack([sides["bound_x"][rows], sides["bound_z"][rows]], axis=-1)
 
 
 def _blank(shape: tuple[int, ...], record: np.dtype) -> np.ndarray:

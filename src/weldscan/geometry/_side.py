@@ -24,6 +24,7 @@ SIDE = np.dtype(
         (name, "f8")
         for name in (
             *("angle", "angle_u", "undercut", "overlap", "roughness", "w", "crossing"),
+            *("bound", "bound_x", "bound_z"),  # the radius and centre, should the toe count as unresolved
             *("radius_3pt", "angle_3pt", "x_3pt", "z_3pt"),
         )
     ]
@@ -173,8 +174,10 @@ def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, 
     x, z = from_frame(frame, steepest.cos, steepest.sin)
     toe.tangent[0], toe.tangent[1] = frame.hand * (x - frame.x), frame.hand * (z - frame.z)
     u, v, angle = point_at(knots, fitted.size, (arc.s + knots[radius.arc + 1].s) / 2)
-    toe.radius, toe.radius_u = (radius.value, radius.uncertainty) if radius.is_resolved else (radius.bound, math.nan)
-    toe.centre[0], toe.centre[1] = from_frame(frame, u - toe.radius * math.sin(angle), v + toe.radius * math.cos(angle))
+    sine, cosine = math.sin(angle), math.cos(angle)
+    toe.radius, toe.radius_u, side.bound = radius.value, radius.uncertainty, radius.bound
+    toe.centre[0], toe.centre[1] = from_frame(frame, u - radius.value * sine, v + radius.value * cosine)
+    side.bound_x, side.bound_z = from_frame(frame, u - radius.bound * sine, v + radius.bound * cosine)
     toe.noise = fitted.noise
     depth = groove_depth(knots, fitted.toe, fitted.inflection)
     side.undercut = depth if depth > max(0.01, 2.5 * rough.rms) else 0.0

@@ -24,7 +24,7 @@ from weldscan.geometry._slab import fold
 from weldscan.geometry._spline import KNOT, MOST_KNOTS, foot, point_at, project, rebuild, reframe
 
 _FEWEST_SAMPLES = 9
-_SURE = 0.08  # relative uncertainty below which a corner cannot fit as well
+SURE = 0.08  # relative uncertainty below which a corner cannot fit as well
 _CONCAVE_SHARE = 0.65  # of the way to the middle of the weld; a toe does not reach that far
 _BLURS = 8.0  # of flank, so that the tangent is known better than the arc is
 _RIPPLE_SHARE = 0.15  # of the plate's unevenness, at least: the direct estimate rests on few ripples
@@ -86,7 +86,7 @@ def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: R
     if is_concave and radius.arc >= 0:
         inflection = end_of_bend(knots, inflection, radius)
     angle_u = angle_uncertainty(knots, count, inflection, problem, work)
-    is_doubtful = radius.is_resolved and radius.uncertainty > _SURE * radius.value
+    is_doubtful = radius.is_resolved and radius.uncertainty > SURE * radius.value
     if is_doubtful and not beats_a_corner(knots, count, radius.arc, problem, work):
         radius = Radius(radius.arc, radius.value, radius.uncertainty, radius.bound, False)
     count = _cut_to_samples(knots, count, problem.samples, inflection)
