@@ -4,6 +4,7 @@ Each imports its library itself, so that a process pays for one only.
 """
 
 import sys
+import time
 from pathlib import Path
 
 
@@ -37,5 +38,19 @@ def read(path: Path, _sections: int) -> None:
             pass
 
 
+def timed(command: list[str]) -> None:
+    """Print the seconds and peak MB of a command."""
+    import resource
+    import subprocess
+
+    start = time.perf_counter()
+    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+    print(time.perf_counter() - start, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+
+
 if __name__ == "__main__":
-    {"VTK": vtk, "trimesh": trimesh, "read": read}[sys.argv[1]](Path(sys.argv[2]), int(sys.argv[3]))
+    if sys.argv[1] == "time":
+        timed(sys.argv[2:])
+    else:
+        {"VTK": vtk, "trimesh": trimesh, "read": read}[sys.argv[1]](Path(sys.argv[2]), int(sys.argv[3]))

@@ -24,18 +24,16 @@ import peers
 import weldscan
 
 LENGTHS = (15, 150, 1200, 1500)  # mm, with one section each
-WELD = {"aligned": True, "spacing_along": 0.0295}  # about 8,700 triangles a mm
+WELD = {"aligned": True, "spacing_along": 0.0275}  # about 8,700 triangles a mm
 REPEATS = 3
 
 
 def run(*command: object) -> tuple[float, float]:
     """Seconds and peak MB of one process."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, command)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {command}")
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    # Through a small parent, because a child's peak memory starts at its parent's.
+    timer = [sys.executable, peers.__file__, "time", sys.executable, *map(str, command)]
+    taken, memory = subprocess.run(timer, check=True, stdout=subprocess.PIPE).stdout.split()
+    return float(taken), float(memory)
 
 
 def ours(scan: Path) -> tuple[float, float]:
@@ -73,7 +71,7 @@ def whole_commands(scans: dict[int, Path]) -> dict[str, list[tuple[int, float]]]
                 continue
             taken = median_of_runs(partial(run, peers.__file__, peer, scan, length), 1 if peer == "trimesh" else 3)[0]
             curves[peer].append((triangles_in(scan), taken))
-            cells.append(f"{taken:.2f} s ({taken / own:.1f} x)")
+            cells.append(f"{taken:.2f} s" + ("" if peer == "read" else f" ({taken / own:.1f} x)"))
         print("| " + " | ".join(map(str, cells)) + " |", flush=True)
     return curves
 
@@ -98,7 +96,7 @@ def in_process(scans: dict[int, Path]) -> None:
 
 def huge(folder: Path) -> None:
     print("\n| Input | File | weldscan | Peak memory |\n|---|---|---|---|")
-    for label, name, length in (("50 M triangles", "huge.stl", 5750), ("10 M points, binary PLY", "huge.ply", 2300)):
+    for label, name, length in (("50 M triangles", "huge.stl", 5750), ("10 M points, binary PLY", "huge.ply", 2260)):
         scan = weldscan.synth(folder / name, length=length, **WELD).scan
         taken, memory = median_of_runs(partial(ours, scan))
         print(f"| {label}, {length} sections | {scan.stat().st_size / 1e6:.0f} MB | {taken:.1f} s | {memory:.0f} MB |")

@@ -56,6 +56,11 @@ def leaf(function: Function) -> Function:
     return _njit(no_cpython_wrapper=True, _nrt=False)(function)
 
 
+def inlined(function: Function) -> Function:
+    """A leaf that runs for every point, where the call would cost as much as the work."""
+    return _njit(no_cpython_wrapper=True, _nrt=False, forceinline=True)(function)
+
+
 @functools.cache
 def _cache_root() -> Path | None:
     """The first folder that this user can write to, or None: then every run compiles."""

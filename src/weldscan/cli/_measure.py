@@ -6,8 +6,10 @@ from typing import Any
 
 import click
 
+from weldscan._jit import on_compile
 from weldscan._settings import Settings
 from weldscan._stages import Stages
+from weldscan._warm_up import compile_alongside
 from weldscan.cli._findings import finding_lines
 from weldscan.cli._shared import announce_compiling, echo_json, flags_of, output_flags
 from weldscan.pipeline import _run
@@ -34,6 +36,7 @@ def command(
     settings, folder = Settings.parse(options), out or Path(f"{scan.stem}-results")
     if not quiet:
         announce_compiling()
+    on_compile.append(compile_alongside)
     shows_progress = not quiet and sys.stderr.isatty()
     stages = Stages(_show_stage if shows_progress else None)
     try:

@@ -11,6 +11,7 @@ from weldscan.geometry._section import TOE_RECORD
 from weldscan.geometry._side import GAP, OK, SIDE, UNRESOLVED, measure_side
 from weldscan.geometry._toe import SURE
 from weldscan.seam._cuts import SECTIONS_PER_TASK, Cut
+from weldscan.seam._guides import GUIDE
 from weldscan.seam._layout import BUTT
 
 _FEWEST_POINTS = 12
@@ -41,6 +42,13 @@ def measure_cut(cut: Cut) -> Measured:
     )
     _use_bounds(toes, sides)
     return Measured(cut, toes, sides, beads)
+
+
+def compile_kernel() -> None:
+    """Compile by measuring no sections."""
+    arrays = (np.empty((0, 2), np.float32), np.empty((0, 3), np.float32), np.empty(0, int), np.empty((0, 2), int))
+    records = (np.empty((0, 2), TOE_RECORD), np.empty((0, 2), SIDE), np.empty(0, BEAD))
+    _measure_sections(*arrays, np.empty(0, GUIDE), True, 0, 0, *records)
 
 
 def _use_bounds(toes: np.ndarray, sides: np.ndarray) -> None:

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import leaf
+from weldscan._jit import inlined, leaf
 
 KNOT = np.dtype(
     [
@@ -59,7 +59,7 @@ def rebuild(knots: np.ndarray, count: int) -> None:
         start.late_v = length * (bowed * end.sin - late * end.cos)
 
 
-@leaf
+@inlined
 def project(knots: np.ndarray, count: int, u: float, v: float) -> tuple[int, float, float, float]:
     """The nearest arc, the point's height over it, and the run and cosine of the turn from its start to the foot.
 
@@ -80,7 +80,7 @@ def project(knots: np.ndarray, count: int, u: float, v: float) -> tuple[int, flo
     return arc, height, run, cosine
 
 
-@leaf
+@inlined
 def foot(knot: np.record, run: float, cosine: float) -> tuple[float, float, float]:
     """Arc length, and cosine and sine of the surface's angle, at a foot that `project` found on this knot's arc."""
     sine = run * knot.curvature
@@ -91,7 +91,7 @@ def foot(knot: np.record, run: float, cosine: float) -> tuple[float, float, floa
     return knot.s + length, knot.cos * cosine - knot.sin * sine, knot.sin * cosine + knot.cos * sine
 
 
-@leaf
+@inlined
 def fill_slopes(knots: np.ndarray, count: int, arc: int, run: float, cosine: float, slopes: np.ndarray) -> int:
     """How far the surface rises at a foot for a unit change in each unknown. Returns how many can move it.
 

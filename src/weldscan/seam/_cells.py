@@ -7,10 +7,11 @@ import math
 
 import numpy as np
 
-from weldscan._jit import kernel, leaf
+from weldscan._jit import inlined, kernel, leaf
 from weldscan._numeric import integer
 from weldscan._threads import in_parallel, spans, thread_count
-from weldscan.seam._survey import CHUNK, Survey
+from weldscan.seam._passes import CHUNK, release
+from weldscan.seam._survey import Survey
 from weldscan.seam._vector import Vec, corner, cross, dot, length, minus, moved, times
 
 AXIS_BITS = 21
@@ -18,6 +19,7 @@ AXIS_CELLS = 1 << AXIS_BITS
 _KEY, _WEIGHT, _X, _COUNT = 0, 1, 2, 5  # columns of the hash table; x, y and z follow each other
 _FRACTION = 1 << 16  # steps of a position within its cell
 _AREA_STEPS = 1 << 20  # steps of weight in one cell face
+_FULLEST = 0.62  # share of the hash table that may be used
 _LARGE_TRIANGLE = 1.5  # cells; a longer triangle is sampled at several places
 
 
@@ -29,8 +31,12 @@ def average_cells(survey: Survey, cell: float) -> tuple[np.ndarray, np.ndarray, 
     def fill(span: tuple[int, int]) -> np.ndarray:
         capacity = 1 << int(4 * survey.area / cell**2 + 1000).bit_length()
         while True:
-            table = np.zeros((capacity, 6), np.int64)
-            if _fill_table(elements, survey.scan.scale / cell, tuple(first), *span, table):
+            table, room = np.zeros((capacity, 6), np.int64), int(_FULLEST * capacity)
+            for start in range(*span, CHUNK):
+                stop = min(start + CHUNK, span[1])
+                room = _fill_table(elements, survey.scan.scale / cell, tuple(first), start, stop, table, room)
+                release(elements, start, stop)
+            if room > 0:
                 return table[np.flatnonzero(table[:, _WEIGHT])]
             capacity *= 4
 
@@ -59,10 +65,13 @@ def _merge(rows: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray,
 
 
 @kernel
-def _fill_table(elements: np.ndarray, scale: float, first: Vec, start: int, stop: int, table: np.ndarray) -> bool:
-    """Add elements to the hash table, in units of cells. False if it gets too full."""
-    room = len(table) * 5 // 8
+def _fill_table(
+    elements: np.ndarray, scale: float, first: Vec, start: int, stop: int, table: np.ndarray, room: int
+) -> int:
+    """Add elements to the hash table, in units of cells. Returns how many more cells it has room for."""
     for index in range(start, stop):
+        if room <= 0:
+            break
         a = minus(corner(elements, index, 0, scale), first)
         weight = 1
         if elements.shape[1] == 3:
@@ -73,14 +82,10 @@ def _fill_table(elements: np.ndarray, scale: float, first: Vec, start: int, stop
                 continue
             if max(dot(ab, ab), max(dot(ac, ac), dot(bc, bc))) > _LARGE_TRIANGLE**2:
                 room = _add_large(table, a, b, c, area, room)
-                if room <= 0:
-                    return False
                 continue
             a, weight = times(moved(moved(a, b, 1.0), c, 1.0), 1 / 3), int(area * _AREA_STEPS) + 1
         room -= _add(table, a, weight, integer(1))
-        if room <= 0:
-            return False
-    return True
+    return room
 
 
 @leaf
@@ -103,7 +108,7 @@ def _add_large(table: np.ndarray, a: Vec, b: Vec, c: Vec, area: float, room: int
     return room
 
 
-@leaf
+@inlined
 def _add(table: np.ndarray, point: Vec, weight: int, count: int) -> int:
     """Returns 1 if the point opens a new cell."""
     x, y, z = point

@@ -1,6 +1,7 @@
 """Seams -> ordered sections."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -120,7 +121,8 @@ def _cut_surface(seams: Seams, index: int, surface: int, numbers: np.ndarray, st
     if kind == "cloud":
         points, offsets, column = _slice_cloud(seams, seam, guides, numbers, step, typical(stations["spacing"]))
     else:
-        (points, offsets), column = slice_scan(survey, seam.path, guides, numbers, step, _slab_half(seam, seams)), 0.0
+        half, column = _slab_half(seam, seams), 0.0
+        points, offsets = slice_scan(survey, seam.path, guides, numbers, step, (half, half))
     curves, counts = np.empty((len(points), 2), np.float32), np.empty((len(guides), 2), np.int64)
     in_parallel(
         lambda span: order_sections(points, offsets, kind == "mesh", column, *span, curves, counts),
@@ -135,10 +137,12 @@ def _slice_cloud(
     """As `slice_scan`, and the width of the columns over which to average the curve."""
     thin = _slab_half(seam, seams)
     thick, reach = max(2 * thin, SLAB_REACHES * seams.reach), 0.0
-    points, offsets = slice_scan(seams.survey, seam.path, guides, numbers, step, thick)
-    counts = np.diff(np.concatenate([[0], (np.abs(points[:, 2]) <= thin).cumsum()])[offsets])[1::2]
+    points, offsets = slice_scan(
+        seams.survey, seam.path, guides, numbers, step, (thick if seams.is_sparse else thin, thick)
+    )
+    counts = _counts(np.abs(points[:, 2]) <= thin, offsets)[1::2]
     if seams.reach > thin and np.mean(counts <= _EMPTY_SLAB * counts.max()) > _OFTEN:
-        points, offsets = slice_scan(seams.survey, seam.path, guides, numbers, step, thick + SKEW_MM)
+        points, offsets = slice_scan(seams.survey, seam.path, guides, numbers, step, (thick + SKEW_MM,) * 2)
         reach = seams.reach
     is_kept = np.zeros(len(points), bool)
     in_parallel(
@@ -147,4 +151,8 @@ def _slice_cloud(
     )
     # A column holds about seven points of a slab, or one of a line.
     column = spacing**2 / reach if reach else min(spacing, 3.5 * spacing**2 / thin)
-    return points.compress(is_kept, axis=0), np.concatenate([[0], is_kept.cumsum()])[offsets], column
+    return points.compress(is_kept, axis=0), np.concatenate([[0], _counts(is_kept, offsets).cumsum()]), column
+
+
+def _counts(flags: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    return np.array([np.count_nonzero(flags[start:stop]) for start, stop in pairwise(offsets.tolist())])

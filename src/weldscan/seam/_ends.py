@@ -2,16 +2,17 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from weldscan._jit import kernel
 from weldscan._numeric import integer
-from weldscan._threads import in_parallel, spans
 from weldscan.seam._layout import BUTT
+from weldscan.seam._passes import over_chunks
 from weldscan.seam._seam import Seam, typical
-from weldscan.seam._survey import CHUNK, Survey
+from weldscan.seam._survey import Survey
 from weldscan.seam._trace import mirrored
 from weldscan.seam._vector import Vec, corner, cross, dot, minus
 
@@ -33,7 +34,7 @@ def reach_ends(seam: Seam, survey: Survey, reach: float) -> Seam:
     first = _box(seam, seam.face[along.argmin()], 0.0, -1, reach)
     last = _box(seam, seam.face[along.argmax()], path.length, 1, reach)
     elements, scale = survey.elements, survey.scan.scale
-    parts = np.array(in_parallel(lambda span: _bin(elements, scale, first, last, *span), spans(len(elements), CHUNK)))
+    parts = np.array(over_chunks(elements, partial(_bin, elements, scale, first, last)))
     counts, farthest = parts[:, 0].sum(axis=0), parts[:, 1].max(axis=0) - _INSIDE_MM
     gap = 2 * max(reach, 2 * typical(seam.face["spacing"])) if survey.scan.kind == "cloud" else math.inf
     before, after = (_end(counts[end], farthest[end], gap) for end in (0, 1))

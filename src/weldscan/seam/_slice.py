@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._jit import kernel, leaf
+from weldscan._jit import inlined, kernel, leaf
 from weldscan._numeric import integer, norm
-from weldscan._threads import in_parallel, spans
+from weldscan._threads import in_parallel
+from weldscan.seam._passes import over_chunks
 from weldscan.seam._path import Path
-from weldscan.seam._survey import CHUNK, Survey
+from weldscan.seam._survey import Survey
 from weldscan.seam._vector import Vec, corner, cross, dot, dots, minus, moved, row, vec
 
 CUT, OWN = 0, 1  # a point where a plane cuts a triangle; one of the scan's own points near the plane
@@ -34,37 +35,41 @@ class Planes(NamedTuple):
     sections: np.ndarray
     """For each multiple of the step, its section, or -1."""
     half: float
-    """Half-thickness of the slab of the scan's own points."""
+    """Half-thickness of the slab of the scan's own points round the toes,"""
+    outer_half: float
+    """and, for a cloud, elsewhere."""
 
 
 def slice_scan(
-    survey: Survey, path: Path, guides: np.ndarray, multiples: np.ndarray, step: float, half: float
+    survey: Survey, path: Path, guides: np.ndarray, multiples: np.ndarray, step: float, halves: tuple[float, float]
 ) -> tuple[np.ndarray, np.ndarray]:
     """(n, 3) float32 points as x, z and distance from the plane, and their offsets.
 
     Section i owns its CUT points from offsets[2i] and its OWN points from offsets[2i + 1].
     """
-    planes = _planes(path, multiples, step, half)
+    planes = _planes(path, multiples, step, halves)
 
-    def cut(span: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
-        capacity = span[1] - span[0] + 1000
+    def cut(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+        capacity = stop - start + 1000
         while True:
             owners, points = np.empty(capacity, np.int32), np.empty((capacity, 3), np.float32)
-            count = _cut(survey.elements, survey.scan.scale, planes, guides, *span, owners, points)
+            count = _cut(survey.elements, survey.scan.scale, planes, guides, start, stop, owners, points)
             if count <= capacity:
                 return owners[:count], points[:count]
             capacity = count
 
-    parts = in_parallel(cut, spans(len(survey.elements), CHUNK))
+    parts = over_chunks(survey.elements, cut)
     counts = np.array([np.bincount(owners, minlength=2 * len(guides)) for owners, _ in parts])
     offsets = np.concatenate([[0], counts.sum(axis=0).cumsum()])
     starts = offsets[:-1] + counts.cumsum(axis=0) - counts
     grouped = np.empty((offsets[-1], 3), np.float32)
-    in_parallel(lambda index: _deal(*parts[index], starts[index], grouped), range(len(parts)))
+    waiting = dict(enumerate(parts))
+    del parts  # each is freed as soon as it is dealt
+    in_parallel(lambda index: _deal(*waiting.pop(index), starts[index], grouped), list(waiting))
     return grouped, offsets
 
 
-def _planes(path: Path, multiples: np.ndarray, step: float, half: float) -> Planes:
+def _planes(path: Path, multiples: np.ndarray, step: float, halves: tuple[float, float]) -> Planes:
     sections = np.full(multiples.max() + 1, -1)
     sections[multiples] = np.arange(len(multiples))
     low, high = path.points.min(axis=0) - 40, path.points.max(axis=0) + 40
@@ -77,7 +82,9 @@ def _planes(path: Path, multiples: np.ndarray, step: float, half: float) -> Plan
     sample = 0.0 if path.is_straight else path.length / (len(path.points) - 1)
     period = path.length if path.is_ring else 0.0
     points, tangents = np.ascontiguousarray(path.points), np.ascontiguousarray(path.tangents)
-    return Planes(points, tangents, sample, period, grid, tuple(low), tuple(_GRID / (high - low)), step, sections, half)
+    return Planes(
+        points, tangents, sample, period, grid, tuple(low), tuple(_GRID / (high - low)), step, sections, *halves
+    )
 
 
 @kernel
@@ -117,7 +124,7 @@ def _cut(
         )
         if not abs(along_a + along_b + along_c) < 1e9:
             continue
-        slack = margin * half + (0.3 if is_curved else 1e-6)
+        slack = margin * planes.outer_half + (0.3 if is_curved else 1e-6)
         low = position + margin * min(along_a, min(along_b, along_c)) - slack
         high = position + margin * max(along_a, max(along_b, along_c)) + slack
         if period and high >= period:
@@ -134,7 +141,7 @@ def _cut(
                     count = _cut_triangle(
                         guide, section, p, _in_frame(guide, b), _in_frame(guide, c), half, owners, points, count
                     )
-                elif abs(p[2]) <= half and _is_kept(guide, p[0], p[1]):
+                elif abs(p[2]) <= _half_at(planes, guide, p) and _is_kept(guide, p[0], p[1]):
                     count = _store(owners, points, count, 2 * section + OWN, p)
     return count
 
@@ -157,13 +164,13 @@ def _nearest_on_path(planes: Planes, point: Vec) -> tuple[Vec, Vec, float]:
     return row(planes.points, sample), row(planes.tangents, sample), sample * planes.sample
 
 
-@leaf
+@inlined
 def _in_frame(guide: np.record, point: Vec) -> Vec:
     offset = minus(point, vec(guide.origin))
     return dot(offset, vec(guide.across)), dot(offset, vec(guide.up)), dot(offset, vec(guide.tangent))
 
 
-@leaf
+@inlined
 def _cut_triangle(
     guide: np.record,
     section: int,
@@ -206,18 +213,23 @@ def _cut_triangle(
     return count
 
 
+@inlined
+def _half_at(planes: Planes, guide: np.record, point: Vec) -> float:
+    return planes.half if _is_near_a_toe(guide, point[0], point[1]) else planes.outer_half
+
+
 @leaf
 def _rank(point: Vec) -> float:
     return point[2] + _SKEW * point[0]
 
 
-@leaf
+@inlined
 def _is_near_a_toe(guide: np.record, x: float, z: float) -> bool:
     end = 0 if 2 * x < guide.toe_x[0] + guide.toe_x[1] else 1
     return (x - guide.toe_x[end]) ** 2 + (z - guide.toe_z[end]) ** 2 < guide.toe_reach**2
 
 
-@leaf
+@inlined
 def _is_kept(guide: np.record, x: float, z: float) -> bool:
     if not guide.end_x[0] <= x <= guide.end_x[1]:
         return False
@@ -230,7 +242,7 @@ def _is_kept(guide: np.record, x: float, z: float) -> bool:
     return -guide.under <= height <= guide.over
 
 
-@leaf
+@inlined
 def _store(owners: np.ndarray, points: np.ndarray, count: int, owner: int, point: Vec) -> int:
     if count < len(owners):
         owners[count] = owner

@@ -1,17 +1,17 @@
 """A first look at a scan: its size, its damaged triangles, and whether its units can be right."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from weldscan._errors import NoWeldError, ReadError
 from weldscan._jit import kernel
-from weldscan._threads import in_parallel, spans
 from weldscan.scan._scan import Scan
+from weldscan.seam._passes import over_chunks
 from weldscan.seam._vector import corner, cross, length, minus
 
-CHUNK = 200_000  # elements to a task: some milliseconds of work
 SMALLEST_SCAN_MM = 4.0  # across its diagonal; a weld with plate on both sides cannot be smaller
 LARGEST_SCAN_MM = 25_000.0  # a 25 mm patch in micrometres is about this size
 COARSE_FLOAT_MM = 0.0009  # rounding this coarse rivals a good scanner's noise
@@ -52,7 +52,7 @@ def survey_scan(scan: Scan) -> Survey:
             f"The scan lies {farthest:.0f} mm from its origin, where the file's numbers are rounded to about "
             f"{grain:.2g} mm. That acts as noise: move the scan to the origin before you export it."
         )
-    return Survey(scan, elements, survey.centre, survey.extent, area, dropped, tuple(notes))
+    return replace(survey, notes=tuple(notes))
 
 
 def _one_layout(elements: np.ndarray) -> np.ndarray:
@@ -77,7 +77,7 @@ def _check_units(survey: Survey) -> None:
 
 
 def _size_mesh(triangles: np.ndarray, scale: float) -> tuple[np.ndarray, np.ndarray, float, int]:
-    parts = np.array(in_parallel(lambda span: _size_triangles(triangles, scale, *span), spans(len(triangles), CHUNK)))
+    parts = np.array(over_chunks(triangles, partial(_size_triangles, triangles, scale)))
     return parts[:, :3].min(axis=0), parts[:, 3:6].max(axis=0), parts[:, 6].sum(), int(parts[:, 7].sum())
 
 
