@@ -2,8 +2,8 @@
 
     python benchmarks/speed.py [--plot FILE.png] [--huge]
 
-Needs the `bench` extra, Linux or macOS, and 1 GB of temporary space. --huge adds 50 M triangles and a
-10 M point cloud, and needs 4 GB.
+Needs the `bench` extra, Linux or macOS, and 2 GB of temporary space. --huge adds 50 M triangles and a
+10 M point cloud, and needs 5 GB.
 """
 
 import argparse
@@ -57,22 +57,41 @@ def triangles_in(scan: Path) -> int:
     return (scan.stat().st_size - 84) // 50
 
 
+def shuffled(scan: Path) -> Path:
+    """A copy with the triangles in no order, as many meshing programs leave them."""
+    records = np.fromfile(scan, "V50", offset=84)
+    copy = scan.with_suffix(".shuffled.stl")
+    with scan.open("rb") as source, copy.open("wb") as target:
+        target.write(source.read(84))
+        records[np.random.default_rng(0).permutation(len(records))].tofile(target)
+    return copy
+
+
+def compare(scan: Path, sections: int, order: str) -> dict[str, float]:
+    """Print one row of the table, and return its times."""
+    own, memory = median_of_runs(partial(ours, scan))
+    times = {"weldscan": own}
+    cells = [f"{triangles_in(scan) / 1e6:.2g} M, {order}", str(sections), f"{own:.2f} s", f"{memory:.0f} MB"]
+    cells.append(f"{scan.stat().st_size / 1e6:.0f} MB")
+    for peer in ("VTK", "trimesh", "read"):
+        if peer == "trimesh" and sections > 150:  # it would take a quarter of an hour
+            cells.append("")
+            continue
+        job = partial(run, peers.__file__, peer, scan, sections)
+        times[peer] = median_of_runs(job, 1 if peer == "trimesh" else REPEATS)[0]
+        cells.append(f"{times[peer]:.2f} s" + ("" if peer == "read" else f" ({times[peer] / own:.1f} x)"))
+    print("| " + " | ".join(cells) + " |", flush=True)
+    return times
+
+
 def whole_commands(scans: dict[int, Path]) -> dict[str, list[tuple[int, float]]]:
-    curves: dict[str, list[tuple[int, float]]] = {"weldscan": [], "VTK": [], "trimesh": [], "read": []}
+    curves: dict[str, list[tuple[int, float]]] = {}
     print("| Triangles | Sections | weldscan | Peak memory | File | VTK | trimesh | Bare read |\n" + "|---" * 8 + "|")
-    for length, scan in scans.items():
-        own, memory = median_of_runs(partial(ours, scan))
-        curves["weldscan"].append((triangles_in(scan), own))
-        cells = [f"{triangles_in(scan) / 1e6:.2g} M", length, f"{own:.2f} s", f"{memory:.0f} MB"]
-        cells.append(f"{scan.stat().st_size / 1e6:.0f} MB")
-        for peer in ("VTK", "trimesh", "read"):
-            if peer == "trimesh" and length > 150:  # it would take a quarter of an hour
-                cells.append("")
-                continue
-            taken = median_of_runs(partial(run, peers.__file__, peer, scan, length), 1 if peer == "trimesh" else 3)[0]
-            curves[peer].append((triangles_in(scan), taken))
-            cells.append(f"{taken:.2f} s" + ("" if peer == "read" else f" ({taken / own:.1f} x)"))
-        print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    for length in (15, 150, 1200):
+        for name, taken in compare(scans[length], length, "in rows").items():
+            curves.setdefault(name, []).append((triangles_in(scans[length]), taken))
+    for length in (150, 1200):
+        compare(shuffled(scans[length]), length, "shuffled")
     return curves
 
 
