@@ -13,8 +13,8 @@ SHORTEST_PLATE_MM = 0.8
 QUIETEST_MM = 0.0004  # no scanner does better, and exact data must not be fitted to its last digit
 RIPPLE_MM = 0.3  # the size of the plate's ripples that can be mistaken for part of a toe
 _TRIAL_POINTS = 20
-_NEAR_MM = 4.0
-_STRAIGHTER = 0.5
+_NEAR_MM = 4.0  # of a warped plate, which is straight only near the weld
+_BOWED = 0.6  # share of the squared misses that a parabola explains on a warped plate
 
 
 class Frame(NamedTuple):
@@ -59,12 +59,11 @@ def fit_plate(half: np.ndarray, frame: Frame, start: float, stop: float) -> tupl
         return frame, Roughness(math.nan, math.nan, math.nan)
     misses = np.empty(max(len(plate), _TRIAL_POINTS))
     level, slope, rms, limit = _robust_line(plate, misses)
-    # A warped plate is straight only near the weld. Halving the stretch quarters the rms of a curve, not of roughness.
     nearer = _stretch(half, max((plate[0, U] + stop) / 2, stop - _NEAR_MM), stop)
-    if len(nearer) >= _TRIAL_POINTS and nearer[-1, U] - nearer[0, U] > _NEAR_MM / 2 and _is_bowed(plate, slope, rms):
-        near_level, near_slope, near_rms, near_limit = _robust_line(nearer, misses)
-        if near_rms < _STRAIGHTER * rms:
-            plate, level, slope, rms, limit = nearer, near_level, near_slope, near_rms, near_limit
+    is_enough = len(nearer) >= _TRIAL_POINTS and nearer[-1, U] - nearer[0, U] > _NEAR_MM / 2
+    if is_enough and _is_bowed(plate, level, slope, limit):
+        plate = nearer
+        level, slope, rms, limit = _robust_line(plate, misses)
     cosine = 1 / norm(1.0, slope)
     sine = slope * cosine
     for index in range(len(half)):
@@ -100,13 +99,16 @@ def _robust_line(plate: np.ndarray, misses: np.ndarray) -> tuple[float, float, f
 
 
 @leaf
-def _is_bowed(plate: np.ndarray, slope: float, rms: float) -> bool:
-    """Whether neighbours miss the line alike, which noise does not do."""
-    steps = 0.0
-    for index in range(1, len(plate)):
-        step = plate[index, V] - plate[index - 1, V] - slope * (plate[index, U] - plate[index - 1, U])
-        steps += min(step**2, 4 * rms**2)
-    return steps < 0.6 * rms**2 * len(plate)
+def _is_bowed(plate: np.ndarray, level: float, slope: float, limit: float) -> bool:
+    """Whether the points miss the line mostly as a parabola would, and not as roughness does."""
+    middle, half = (plate[0, U] + plate[-1, U]) / 2, (plate[-1, U] - plate[0, U]) / 2
+    count = bows = bows_squared = products = misses = 0.0
+    for index in range(len(plate)):
+        miss, bow = plate[index, V] - level - slope * plate[index, U], ((plate[index, U] - middle) / half) ** 2
+        if abs(miss) <= limit:
+            count, bows, bows_squared = count + 1, bows + bow, bows_squared + bow**2
+            products, misses = products + bow * miss, misses + miss**2
+    return products**2 > _BOWED * (bows_squared - bows**2 / count) * misses
 
 
 @routine

@@ -11,6 +11,7 @@ from weldscan.geometry._fit import U, V
 from weldscan.geometry._locate import FLAT, SINKS, Departure, S, angle_at, clear_plate, find_departure, has_a_blob
 from weldscan.geometry._plate import Frame, Roughness, fit_plate, from_frame, to_frame
 from weldscan.geometry._reading import groove_depth
+from weldscan.geometry._scales import spacing_at
 from weldscan.geometry._section import OUTLINE_POINTS
 from weldscan.geometry._slab import W
 from weldscan.geometry._spline import point_at
@@ -35,7 +36,8 @@ _SHORTEST_HOLE_MM = 0.5  # and four spacings; a shorter blank leaves the toe in 
 _LEAST_CLEAR_MM = 0.3  # of plate between spatter and a toe
 _UNSEEN_STEEPNESS = math.radians(30)  # the fit may be this much steeper than any chord of the curve
 _LEAST_OVERLAP_MM = 0.02
-_SPACING_POINTS = 30
+_LEAST_UNDERCUT_MM = 0.02  # and three times the plate's roughness
+_PLATE_MM = (5.0, 10.0)  # least and most plate under the plate line; between them, half the weld's width
 
 
 @routine
@@ -46,7 +48,7 @@ def measure_side(
     frame = Frame(guide.toe_x[end], guide.toe_z[end], -guide.plate_dx[end], -guide.plate_dz[end], 1.0 - 2 * end)
     width = norm(guide.toe_x[1] - guide.toe_x[0], guide.toe_z[1] - guide.toe_z[0])
     half = _half_curve(curve, guide, end, frame)
-    plate = clamp(0.5 * width, 5.0, 10.0)
+    plate = clamp(0.5 * width, _PLATE_MM[0], _PLATE_MM[1])
     stop = -min(guide.plate_gap[end], 0.6 * guide.plate_length[end])
     rough, departure = Roughness(0.0, 0.0, 0.0), Departure(FLAT, 0, 0, 0)
     for _ in range(2):  # the second time, right up to the toe that the first found
@@ -63,7 +65,7 @@ def measure_side(
         return NO_WELD
     side.crossing = departure.crossing if end == 0 else len(curve) - 1 - departure.crossing
     points = _near_points(near, frame, half[departure.bottom, U], half[departure.bottom, V], guide.toe_reach)
-    spacing = _spacing(points, half[departure.bottom, U], half[departure.bottom, V], rough.noise)
+    spacing = spacing_at(points, half[departure.bottom, U], half[departure.bottom, V], rough.noise)
     if _has_a_hole(half, half[departure.start, S], half[departure.crossing, S], spacing) or math.isnan(spacing):
         return GAP
     toe.spacing, toe.noise = spacing, rough.noise
@@ -114,27 +116,6 @@ def _near_points(near: np.ndarray, frame: Frame, toe_u: float, toe_v: float, rea
 
 
 @leaf
-def _spacing(points: np.ndarray, u: float, v: float, noise: float) -> float:
-    """Mean distance to the second-nearest neighbour round a place. On a laser line that is its own spacing."""
-    if len(points) < 8:
-        return math.nan
-    centre, least = 0, math.inf
-    for index in range(len(points)):
-        distance = (points[index, U] - u) ** 2 + (points[index, V] - v) ** 2
-        if distance < least:
-            centre, least = index, distance
-    first, last, total = max(centre - _SPACING_POINTS // 2, 0), min(centre + _SPACING_POINTS // 2, len(points)), 0.0
-    for index in range(first, last):
-        nearest = second = math.inf
-        for other in range(max(index - 24, 0), min(index + 25, len(points))):
-            du, dv = points[other, U] - points[index, U], points[other, V] - points[index, V]
-            squared = du**2 + dv**2 + (points[other, W] - points[index, W]) ** 2 if other != index else math.inf
-            nearest, second = min(nearest, squared), min(second, max(nearest, squared))
-        total += min(math.sqrt(max(second - 2 * noise**2, second / 4)), 3.0)
-    return total / (last - first)
-
-
-@leaf
 def _has_a_hole(half: np.ndarray, start: float, stop: float, spacing: float) -> bool:
     longest = max(_SHORTEST_HOLE_MM, 4 * spacing)
     for index in range(1, len(half)):
@@ -180,7 +161,7 @@ def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, 
     side.bound_x, side.bound_z = from_frame(frame, u - radius.bound * sine, v + radius.bound * cosine)
     toe.noise = fitted.noise
     depth = groove_depth(knots, fitted.toe, fitted.inflection)
-    side.undercut = depth if depth > max(0.01, 2.5 * rough.rms) else 0.0
+    side.undercut = depth if depth > max(_LEAST_UNDERCUT_MM, 3 * rough.rms) else 0.0
     side.angle, side.angle_u, side.w = steepest.angle, fitted.angle_u, fitted.w
     _draw_outline(knots, fitted.size, frame, toe)
 
