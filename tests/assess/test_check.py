@@ -261,3 +261,12 @@ def test_exit_status(tmp_path, throat, status, words):
     done = CliRunner().invoke(_group, ["check", str(tmp_path / "case.toml")])
     assert done.exit_code == status
     assert words in done.output
+
+
+@pytest.mark.parametrize("force", [5e6, -5e6])
+def test_a_steady_load_beyond_yield_fails_though_it_has_no_range(force):
+    outcome = weldscan.check(case("fillet-group", load__normal_n=[force, force]))
+    sigma = 5e6 / 2800 + 4.8e6 * 105 / outcome["values"]["inertia_mm4"]
+    assert outcome["values"]["greatest_stress_mpa"] == pytest.approx(np.hypot(sigma, 3**0.5 * 8000 / 1900))
+    assert [step["key"] for step in outcome["steps"] if step["passed"] is False] == ["greatest_stress_mpa"]
+    assert "not a code check" in outcome["notes"][-1]

@@ -43,14 +43,19 @@ def fillet_group(case: Entries, folder: Path, work: Calculation) -> None:
         case.refuse("load", f"holds no load. Add {', '.join(_LOADS)} or some of them")
     if shear.any() and not any(strip.is_parallel for strip in strips):
         load.refuse("shear_n", 'needs a weld with direction = "parallel" to carry it')
-    normal_range = _normal_range(strips, normal, moment, work)
-    shear_range = _shear_range(strips, shear, work)
-    _check_fatigue(
-        case.table("fatigue", {}), normal_range, shear_range, plates.number("yield_mpa", 1, MAX_STRESS), work
-    )
+    sigma, tau = _normal_stresses(strips, normal, moment, work), _shear_stresses(strips, shear, work)
+    yield_strength = plates.number("yield_mpa", 1, MAX_STRESS)
+    greatest = float(np.sqrt(sigma**2 + 3 * tau**2).max())
+    formula = "√(σ⊥² + 3 τ∥²) ≤ fy"
+    work.at_most("greatest_stress_mpa", "greatest stress (sanity limit)", formula, greatest, "MPa", yield_strength)
+    normal_range, shear_range = float(np.ptp(sigma, axis=1).max()), float(np.ptp(tau))
+    _check_fatigue(case.table("fatigue", {}), normal_range, shear_range, yield_strength, work)
     if "cantilever" in case:
         _check_cantilever(case.table("cantilever"), float(abs(shear).max()), float(abs(moment).max()), work)
-    work.notes.append("The welds are checked for fatigue and size, not for static strength under the greatest load.")
+    work.notes.append(
+        "Holding the greatest stress to the yield strength is weldscan's sanity limit, not a code check: "
+        "the welds' static strength is not verified."
+    )
 
 
 def _strip(weld: Entries, number: int, folder: Path, work: Calculation) -> _Strip:
@@ -77,7 +82,8 @@ def _check_sizes(throats: list[float], plates: Entries, work: Calculation) -> No
     work.at_most("greatest_throat_mm", "greatest throat", "a ≤ 0.7 tmin", max(throats), "mm", most)
 
 
-def _normal_range(strips: list[_Strip], normal: np.ndarray, moment: np.ndarray, work: Calculation) -> float:
+def _normal_stresses(strips: list[_Strip], normal: np.ndarray, moment: np.ndarray, work: Calculation) -> np.ndarray:
+    """A row for each outer edge of the group, and a column for each end of the cycle."""
     area = work.step("area_mm2", "area of the throats", "A = Σ a ℓ", sum(strip.area for strip in strips), "mm²")
     centroid = sum(strip.area * strip.y for strip in strips) / area
     work.step("centroid_mm", "centroid", "y₀ = Σ a ℓ y / A", centroid, "mm")
@@ -93,16 +99,16 @@ def _normal_range(strips: list[_Strip], normal: np.ndarray, moment: np.ndarray, 
     work.step(
         "normal_stress_mpa", "greatest normal stress there", "σ⊥ = N / A + M y / I", max(stresses(y), key=abs), "MPa"
     )
-    return float(np.ptp(stresses(y)))
+    return np.array([stresses(max(edges)), stresses(min(edges))])
 
 
-def _shear_range(strips: list[_Strip], shear: np.ndarray, work: Calculation) -> float:
+def _shear_stresses(strips: list[_Strip], shear: np.ndarray, work: Calculation) -> np.ndarray:
     if not shear.any():
-        return 0.0
+        return np.zeros(2)
     area = sum(strip.area for strip in strips if strip.is_parallel)
     work.step("shear_area_mm2", "area parallel to the shear", "A∥ = Σ a ℓ", area, "mm²")
     work.step("shear_stress_mpa", "greatest shear stress", "τ∥ = V / A∥", max(shear, key=abs) / area, "MPa")
-    return float(np.ptp(shear) / area)
+    return shear / area
 
 
 def _check_fatigue(fatigue: Entries, normal: float, shear: float, yield_strength: float, work: Calculation) -> None:
