@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from assess.made_weld import MadeWeld, imperfection
 
+import weldscan
 from weldscan.cli._verdict import verdict_lines
 
 
@@ -194,3 +195,57 @@ def test_the_short_rule_agrees_with_counting_every_window(shape):
             expected[window] |= marked[window].sum() > width / 4
         failed = weld.assess(standard="iso5817").columns["quality_level"][::2] == "fail"
         assert (failed == (expected & marked)).all()
+
+
+@pytest.mark.parametrize(("angle", "as_read"), [(25, "level B."), (95, "no level is met, because of toe angle")])
+def test_a_scan_that_may_be_upside_down_confirms_nothing(angle, as_read):
+    weld = MadeWeld(flank_angle_deg=angle)
+    weld.seam["air_in_doubt"] = True
+    findings = weld.assess(standard="iso5817", require="D")
+    quality = findings.summary["quality"]
+    assert "not confirmed, since the scan may have been read upside down" in quality["headline"]
+    assert f"(give --air). As read: {as_read}" in quality["headline"]
+    assert (quality["level"], quality["meets_requirement"]) == (None, False)
+    assert {each["level"] for each in quality["imperfections"]} == {None}
+    assert set(findings.columns["quality_level"]) == {""}
+    assert "NOT confirmed" in verdict_lines(findings.summary)[-1]
+    assert "--air" in weld.set(thickness_mm=4).fatigue(stress_range=100)["headline"]
+
+
+@pytest.mark.parametrize("asked", [{"standard": "iso5817"}, {"stress_range": 100}, {"spectrum": "load.csv"}])
+def test_the_three_point_method_gives_no_verdict(asked):
+    with pytest.raises(weldscan.OptionError, match="three-point does not go with --s"):
+        weldscan.measure("never-read.stl", radius_method="three-point", **asked)
+
+
+@pytest.mark.parametrize(
+    ("throat", "name", "text"),
+    [
+        (5.23, "throat too small", "5.23 mm against a nominal 5 mm; B needs 5.00 mm"),
+        (5.23, "throat too large", "5.23 mm against a nominal 5 mm; B allows 6.75 mm"),
+        (3.5, "throat too small", "3.50 mm against a nominal 5 mm; D needs 4.20 mm if short"),
+        (3.5, "throat too large", "3.50 mm against a nominal 5 mm; B allows 6.75 mm"),
+        (4.9, "throat too small", "4.90 mm against a nominal 5 mm, over more than the short length that D allows"),
+    ],
+)
+def test_a_throat_is_told_against_the_nominal_one(throat, name, text):
+    assert imperfection(MadeWeld("fillet", throat_mm=throat).quality(nominal_throat=5), name)["worst"]["text"] == text
+
+
+def test_a_sunken_weld_shows_no_negative_excess():
+    quality = MadeWeld(height_mm=-0.2, underfill_mm=0.2).quality()
+    assert imperfection(quality, "excess weld metal")["worst"]["text"].startswith("none")
+
+
+@pytest.mark.parametrize(
+    ("step", "crop", "marker"), [(5, None, "sections 5 mm apart"), (1, "0:50,:,:", "cropped"), (2, None, "")]
+)
+def test_a_coarse_step_and_a_crop_are_marked(step, crop, marker):
+    summary = MadeWeld(step=step, thickness_mm=4).assess(standard="iso5817", stress_range=100, crop=crop).summary
+    assert summary["quality"]["headline"] == f"ISO 5817:2023 ({marker}{', ' * bool(marker)}face only): level B."
+    assert summary["fatigue"]["headline"].startswith("Fatigue at 100 MPa" + (f" ({marker}):" if marker else ":"))
+    assert len(summary["quality"]["not_covered"]) == 1 + bool(marker)
+
+
+def test_a_profile_has_no_step_to_mark():
+    assert "apart" not in MadeWeld(shape="profile", length=0, step=5).quality()["headline"]

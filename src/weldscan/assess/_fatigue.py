@@ -10,6 +10,7 @@ from weldscan.assess._category import STATEMENTS, Categories, find_categories
 from weldscan.assess._curves import NOTCH_CATEGORY, NOTCH_LEAST_THICKNESS
 from weldscan.assess._life import UNLIMITED_LIFE, Load, nominal_damage, notch_damage, notch_stress, secondary_bending
 from weldscan.assess._options import BOTH_SIDES_DETAILS, AssessOptions
+from weldscan.assess._scope import air_doubt_text, left_out, markers
 from weldscan.assess._weld import Weld, listed, plain
 from weldscan.geometry import Sections
 
@@ -43,7 +44,7 @@ def assess_fatigue(weld: Weld, sections: Sections, options: AssessOptions) -> Fi
     }
     fatigue["assumptions"] = _assumptions(weld, options, categories, fatigue)
     fatigue["warnings"] = _warnings(weld, options, fatigue, columns)
-    fatigue["headline"] = _headline(fatigue, options)
+    fatigue["headline"] = _headline(weld, fatigue, options)
     return Findings(columns, {"fatigue": fatigue})
 
 
@@ -182,8 +183,7 @@ def _warnings(weld: Weld, options: AssessOptions, fatigue: dict[str, Any], colum
             sentences.append(sentence.format(weld.where_unless_all(marked & weld.on_bead)))
     if options.detail in BOTH_SIDES_DETAILS and weld.unseen_root().any():
         sentences.append("The other face was not scanned. The category holds only if its bead is no higher.")
-    if options.bands:
-        sentences.append("The weld outside the bands was not measured, and may have a shorter life.")
+    sentences += [f"{text}, and may have a shorter life." for text in left_out(weld, options).values()]
     if any(found and found["life_cycles"] < _LEAST_CYCLES for found in (fatigue["nominal"], fatigue["notch"])):
         sentences.append("A life under 10,000 cycles lies outside the curves. Check the range against 1.5 times fy.")
     return sentences
@@ -197,7 +197,7 @@ def life_text(cycles: Any) -> str:
     return f"{rounded / 1e6:,g} million cycles" if rounded >= 1e6 else f"{rounded:,.0f} cycles"
 
 
-def _headline(fatigue: dict[str, Any], options: AssessOptions) -> str:
+def _headline(weld: Weld, fatigue: dict[str, Any], options: AssessOptions) -> str:
     def outcome(found: dict[str, Any]) -> str:
         if found["unlimited"]:
             return "no damage"
@@ -218,4 +218,6 @@ def _headline(fatigue: dict[str, Any], options: AssessOptions) -> str:
     if any(found and not found["complete"] for found in (nominal, notch)):
         load += ", where measured"
     category = f"category {fatigue['category_mpa']:g}, but " if fatigue["category_mpa"] else ""
-    return f"Fatigue {load}: {listed(parts) or category + 'no life can be given'}."
+    load += markers(list(left_out(weld, options)))
+    text = f"Fatigue {load}: {listed(parts) or category + 'no life can be given'}."
+    return f"{text} Not confirmed, since {doubt}." if (doubt := air_doubt_text(weld)) else text

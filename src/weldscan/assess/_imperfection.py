@@ -9,6 +9,7 @@ from weldscan.assess._standard import NO_LEVEL, Standard
 from weldscan.assess._weld import HIDDEN, Weld, plain
 
 _MOST_DECIMALS = 4
+_THROAT_SIGNS = {"a-throat_mm": -1, "throat_mm-a": 1}  # these values are told as the throat itself
 MAX_STRETCHES = 100  # listed for one imperfection, worst first; toes.csv has the level of every toe
 
 
@@ -89,10 +90,28 @@ def _finding(weld: Weld, standard: Standard, grades: Grades, levels: np.ndarray,
             if np.isfinite(short) and short != lasting
         },
     }
-    return found | {"where": weld.where(found), "text": _explanation(found, standard)}
+    sign = _THROAT_SIGNS.get("".join(rule.value.text.split()))
+    if sign and found["value"] is not None:
+        text = _throat_explanation(found, standard, sign, float(weld.toes["throat_mm"][row]))
+    elif rule.value.text == "height_mm" and rule.is_maximum and value < 0 and not index:
+        text = "none: the weld lies below the plate"
+    else:
+        text = _explanation(found, standard)
+    return found | {"where": weld.where(found), "text": text}
 
 
-def _explanation(found: dict[str, Any], standard: Standard) -> str:
+def _throat_explanation(found: dict[str, Any], standard: Standard, sign: int, throat: float) -> str:
+    """The measured throat against the nominal one, since their difference is negative where all is well."""
+    nominal = round(throat - sign * found["value"], _MOST_DECIMALS)
+    as_throat = {
+        "value": max(throat, 0.0),
+        "limit": None if found["limit"] is None else nominal + sign * found["limit"],
+        "bound": "max" if (found["bound"] == "max") == (sign > 0) else "min",
+    }
+    return _explanation(found | as_throat, standard, f" against a nominal {nominal:g} mm")
+
+
+def _explanation(found: dict[str, Any], standard: Standard, beside: str = "") -> str:
     gap = abs((found["value"] or 0) - (found["limit"] or 0))
 
     def amount(value: float) -> str:
@@ -101,7 +120,7 @@ def _explanation(found: dict[str, Any], standard: Standard) -> str:
             decimals += 1  # a value must not look equal to the limit that it breaks
         return f"{value:z.{decimals}f}{found['unit'] if found['unit'] in ('', '°') else ' ' + found['unit']}"
 
-    value = "not finite" if found["value"] is None else amount(found["value"])
+    value = "not finite" if found["value"] is None else amount(found["value"]) + beside
     level = "the standard" if len(standard.levels) == 1 else found["fails"] or standard.levels[0]
     if found["too_long"]:
         return f"{value}, over more than the short length that {level} allows"

@@ -6,7 +6,8 @@ from typing import Any
 
 from weldscan._errors import OptionError
 from weldscan._options import choice, number, option
-from weldscan.seam._options import SeamOptions
+from weldscan.geometry._options import GeometryOptions
+from weldscan.scan._options import ReadOptions
 from weldscan.stress._options import StressOptions
 
 MAX_STRESS_RANGE = 5000.0  # MPa, beyond any steel: a larger figure is in another unit
@@ -35,8 +36,8 @@ def _detail(value: Any) -> str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class AssessOptions(StressOptions, SeamOptions):
-    """A verdict also depends on where the sections lie and on what the stress step assumes, hence the bases."""
+class AssessOptions(StressOptions, ReadOptions, GeometryOptions):
+    """A verdict also depends on what was measured and how, and on what the stress step assumes, hence the bases."""
 
     standard: str | None = option(
         None, _name, "NAME|FILE", "Grade the weld by iso5817, iacs47, aws-d1.1 or your own .toml file."
@@ -70,6 +71,12 @@ class AssessOptions(StressOptions, SeamOptions):
             raise OptionError("give --stress-range or --spectrum, not both")
         if self.require is not None and self.standard is None:
             raise OptionError(f"--require {self.require} needs --standard, such as --standard iso5817")
+        if self.radius_method == "three-point" and (self.standard or self.stress_range or self.spectrum):
+            asked = "--standard" if self.standard else "--stress-range" if self.stress_range else "--spectrum"
+            raise OptionError(
+                f"--radius-method three-point does not go with {asked}: noise flattens its angle, so a failing weld "
+                "could pass. Leave it out; the three-point radius is still in the column toe_radius_3pt_mm."
+            )
         # The files are read here as well, so that a mistake in one shows before the scan is measured.
         if self.standard is not None:
             from weldscan.assess._standard import load_standard

@@ -8,6 +8,7 @@ from weldscan._table import Findings
 from weldscan.assess._grade import NOT_APPLICABLE, Grades, Inputs, grade, level_index, undecided
 from weldscan.assess._imperfection import MAX_STRETCHES, describe_imperfection, level_name, unknown_causes, verdict
 from weldscan.assess._options import BOTH_SIDES_DETAILS, AssessOptions
+from weldscan.assess._scope import air_doubt_text, air_in_doubt, left_out, markers
 from weldscan.assess._standard import NO_LEVEL, Standard, load_standard
 from weldscan.assess._weld import HIDDEN, Weld, listed, plain
 
@@ -22,7 +23,7 @@ def grade_weld(weld: Weld, options: AssessOptions) -> Findings:
     states, lenient, strict = np.max([(each.states, each.lenient, each.strict) for each in graded], axis=0)
     graded = [each for each in graded if (each.states != NOT_APPLICABLE).any()]
     levels = level_index(states)
-    is_open = undecided(states, levels) | (states == NOT_APPLICABLE).all(axis=0)
+    is_open = undecided(states, levels) | (states == NOT_APPLICABLE).all(axis=0) | air_in_doubt(weld)
     quality = {
         "standard": standard.name,
         "source": standard.source,
@@ -38,15 +39,30 @@ def grade_weld(weld: Weld, options: AssessOptions) -> Findings:
         "step_mm": weld.step,
         "strips": _strips(weld, standard, levels, is_open),
     }
+    quality["headline"] = _headline(weld, standard, quality, _scope(weld, options))
     if options.require is not None:
         required = standard.levels.index(options.require)
         is_met = bool(graded) and levels.max() <= required and not undecided(states, required).any()
         quality["meets_requirement"] = bool(is_met)
         outcome = "is met" if is_met else "is NOT met" if levels.max() > required else "is NOT confirmed by this scan"
         quality["requirement"] = f"The required level {options.require} {outcome}."
-    quality["headline"] = _headline(weld, standard, quality, _scope(weld, options))
+    if air_in_doubt(weld).any():
+        _withdraw_levels(weld, quality)
     column = np.where(is_open, "", np.array([*standard.levels, NO_LEVEL])[levels])
     return Findings({"quality_level": column}, {"quality": quality})
+
+
+def _withdraw_levels(weld: Weld, quality: dict[str, Any]) -> None:
+    """Read upside down, every imperfection is another one, so no level is confirmed."""
+    for verdict_of in (quality, *quality["imperfections"]):
+        verdict_of["level"] = None
+    cause, names = air_doubt_text(weld), [each["name"] for each in quality["imperfections"]]
+    stretches = weld.spans(air_in_doubt(weld))[:MAX_STRETCHES]
+    text = "The levels hold only if the air lies on the side that was assumed. State that side with --air."
+    quality["unmeasured"].insert(0, {"cause": cause, "imperfections": names, "stretches": stretches, "text": text})
+    if quality["required"] is not None:
+        quality["meets_requirement"] = False
+        quality["requirement"] = f"The required level {quality['required']} is NOT confirmed by this scan."
 
 
 def _unmeasured(inputs: Inputs, standard: Standard, graded: list[Grades]) -> list[dict[str, Any]]:
@@ -69,9 +85,7 @@ def _unmeasured(inputs: Inputs, standard: Standard, graded: list[Grades]) -> lis
 
 def _not_covered(weld: Weld, standard: Standard, options: AssessOptions) -> list[str]:
     """The parts of the joint that lie outside the scan or the bands, of which the verdict says nothing."""
-    toes, sentences = weld.toes, []
-    if options.bands:
-        sentences.append("The weld outside the bands was not measured.")
+    toes, sentences = weld.toes, [f"{text}." for text in left_out(weld, options).values()]
     if (unseen := weld.unseen_root()).any():
         names = dict.fromkeys(rule.name for rule in standard.rules if rule.surfaces == ("root",))
         lost = f", so {listed(list(names))} was not checked" if names else ""
@@ -98,11 +112,10 @@ def _scope(weld: Weld, options: AssessOptions) -> str:
     unseen = weld.unseen_root()
     limits = {
         "one section only": all(seam["shape"] == "profile" for seam in weld.seams.values()),
-        "bands only": bool(options.bands),
+        **dict.fromkeys(left_out(weld, options), True),
         "face only" if unseen[weld.on_bead].all() else "root not all scanned": unseen.any(),
     }
-    words = ", ".join(text for text, holds in limits.items() if holds)
-    return f" ({words})" if words else ""
+    return markers([text for text, holds in limits.items() if holds])
 
 
 def _strips(weld: Weld, standard: Standard, levels: np.ndarray, is_open: np.ndarray) -> list[dict[str, Any]]:
@@ -137,6 +150,8 @@ def _headline(weld: Weld, standard: Standard, quality: dict[str, Any], scope: st
     else:
         outcome = "no level is met" if best == NO_LEVEL else f"level {best}"
         outcome = outcome if quality["level"] else f"level not confirmed, at best {best}"
+    if doubt := air_doubt_text(weld):
+        outcome = f"not confirmed, since {doubt}. As read: {outcome}"
     text = f"{standard.name}{scope}: {outcome}{' (borderline)' if quality['borderline'] else ''}"
     reasons = [
         f"{each['name']} {weld.where_all(_deciding(each), shown=1)}"

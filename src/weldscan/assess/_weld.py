@@ -12,6 +12,7 @@ COVERAGE = 2.0  # standard uncertainties within which a value is borderline: abo
 _CHORD_ERROR = 0.1  # of the spacing: how far the surface strays from a chord between two scanned points
 _ALONG_SURFACE = ("width_mm", "leg_mm", "overlap_mm")  # these end at a toe point, known to about one spacing
 _ACROSS_SURFACE = ("height_mm", "undercut_mm", "underfill_mm", "misalignment_mm", "throat_mm")
+_LONGEST_PLATE_LINE = 15.0  # mm; a section holds no more of a plate, however far that was scanned
 _NEIGHBOURS = 1.5  # steps; sections further apart have something unmeasured between them
 HIDDEN = {"gap": "a gap in the scan", "obstructed": "an obstructed toe", "no_weld": "no bead found"}
 """The statuses that show no toe, in words."""
@@ -48,7 +49,7 @@ class Weld:
             "toe_radius_mm": toes["toe_radius_u_mm"],
             "toe_radius_3pt_mm": toes["toe_radius_u_mm"],
             "flank_angle_deg": toes["flank_angle_u_deg"],
-            "plate_angle_deg": np.degrees(np.arctan2(across, self.plate_length)),
+            "plate_angle_deg": np.degrees(np.arctan2(across, np.minimum(self.plate_length, _LONGEST_PLATE_LINE))),
         }
         with np.errstate(all="ignore"):
             found |= {name: toes[name] * toes["kt_u"] / toes["kt"] for name in kt_columns(toes)}
