@@ -169,3 +169,11 @@ def test_bad_input_exits_with_2_and_loses_nothing(scans, run, arguments, message
     done = run("batch", *arguments.split(), "--out", OUT)
     assert done.exit_code == 2 and message in done.stderr
     assert [path.read_text() for path in OUT.iterdir()] == ["mine"]
+
+
+def test_the_results_of_a_single_scan_are_not_overwritten(scans, run):
+    weldscan.measure(scans / "sharp.txt").save(OUT)
+    before = {path.name: path.read_bytes() for path in OUT.iterdir()}
+    done = run("batch", scans, "--out", OUT)
+    assert done.exit_code == 2 and "results of a single scan" in done.stderr
+    assert {path.name: path.read_bytes() for path in OUT.iterdir()} == before

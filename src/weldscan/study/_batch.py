@@ -21,7 +21,6 @@ from weldscan.study._inputs import find_scans
 from weldscan.study._job import (
     BATCH_FILES,
     LOCK_FILE,
-    SCAN_FILES,
     Entry,
     Job,
     Outcome,
@@ -166,8 +165,10 @@ def _refuse_to_overwrite(folder: Path, inputs: list[Name]) -> None:
     """Names such as scans.csv and index.html may well be the user's own files."""
     sources = {os.path.realpath(name) for name in inputs}
     is_ours = os.path.lexists(folder / LOCK_FILE)
+    if os.path.lexists(folder / "sections.npz"):
+        raise OptionError(f"{folder}: the batch would overwrite the results of a single scan. Choose another --out.")
     for name in BATCH_FILES:
-        is_foreign = not is_ours and name not in SCAN_FILES and os.path.lexists(folder / name)
+        is_foreign = not is_ours and os.path.lexists(folder / name)
         if is_foreign or os.path.realpath(folder / name) in sources:
             raise OptionError(f"{folder / name}: the batch would overwrite this file. Choose another --out.")
 
