@@ -167,7 +167,7 @@ def test_an_exact_fit_is_not_tested(tmp_path):
     [
         ("--response kt_kiyak", "name the factors"),
         ("--response nope --factors gas", "no column named 'nope'. Its columns are specimen"),
-        ("--response gas --factors cap_passes", "row 2, column gas: 'Ar+18CO2' is not a number"),
+        ("--response gas --factors cap_passes", "gas is not numeric (it holds 'Ar+18CO2')"),
         ("--response kt_goo --factors gas,GAS", "each column once"),
         ("--response kt_goo --factors gas,specimen", "cannot be told apart"),
         ("--response kt_goo --factors kt_kiyak", "72 different values"),
@@ -195,3 +195,13 @@ def test_the_report_has_four_plots_and_keeps_users_text_as_text(thesis, tmp_path
     weldscan.doe(thesis, "kt_kiyak", ["gas", "stickout_mm"]).save(tmp_path)
     page = (tmp_path / "doe.html").read_text(encoding="utf-8")
     assert page.count("<img ") == 4 and "<b>" not in page and "&lt;b&gt;" in page
+
+
+def test_a_wrong_response_is_told_as_such(scans, run):
+    rows = [f"scans/{name}.txt,{gas}" for name in ("sharp", "blunt") for gas in ("CO2", "Ar")]
+    Path("study.csv").write_text("\n".join(["scan,gas", *rows]))
+    weldscan.batch(manifest="study.csv", out="out", report=False, thickness=10, jobs=1)
+    unknown, text = (run("doe", "out", "--response", name) for name in ("radius", "gas"))
+    assert (unknown.exit_code, text.exit_code) == (2, 2)
+    assert all(name in unknown.stderr for name in ("toe_radius_mm", "flank_angle_deg", "gas"))
+    assert "gas is not numeric" in text.stderr and "--factors" not in text.stderr

@@ -1,6 +1,7 @@
 """Open whatever a factorial analysis is given: a file, a batch's results, or a table in memory."""
 
 import contextlib
+import csv
 import json
 import os
 from collections.abc import Sequence
@@ -30,6 +31,16 @@ class Source:
     """The columns that came from a batch's manifest."""
     failed: tuple[str, ...] = ()
     """The scans of that batch that are missing from the table."""
+    header: tuple[str, ...] = ()
+    """Every column of the file, where only some were read."""
+
+    def column_list(self) -> str:
+        return ", ".join(self.header or self.sheet.columns)
+
+    def require(self, name: str) -> str:
+        if (found := self.sheet.find(name)) is None:
+            raise ReadError(f"{self.sheet.source}: no column named {name!r}. Its columns are {self.column_list()}.")
+        return found
 
 
 def open_table(table: Any, wanted: Sequence[str]) -> Source:
@@ -48,7 +59,13 @@ def open_table(table: Any, wanted: Sequence[str]) -> Source:
     sheet = read_sheet(path, wanted, only=[*wanted, *_CONTEXT, *carried] if path.name == "toes.csv" else None)
     plain = {unguard_text(name): list(map(unguard_text, cells)) for name, cells in sheet.columns.items()}
     sheet = replace(sheet, columns=plain, units=dict(zip(plain, sheet.units.values(), strict=True)))
-    return Source(sheet, path.parent.resolve().name, carried, failed)
+    return Source(sheet, path.parent.resolve().name, carried, failed, _header(path, sheet.separator))
+
+
+def _header(path: Path, separator: str) -> tuple[str, ...]:
+    with contextlib.suppress(OSError, csv.Error), path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        return tuple(map(unguard_text, next(csv.reader(file, delimiter=separator or ","), [])))
+    return ()
 
 
 def _batch_of(path: Path) -> tuple[tuple[str, ...], tuple[str, ...]] | None:

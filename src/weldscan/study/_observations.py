@@ -50,7 +50,8 @@ def is_radius(response: str) -> bool:
 def gather(source: Source, response: str, factor_names: Sequence[str], statistic: str | None) -> Observations:
     sheet, notes = source.sheet, list(source.sheet.notes)
     chosen = statistic or ("min" if is_radius(response) else "max")
-    column = sheet.find(response, f"{response}_{chosen}") or sheet.require(response)
+    column = sheet.find(response, f"{response}_{chosen}") or source.require(response)
+    _refuse_text(sheet, column)
     names = _factor_columns(source, factor_names, column)
     levels = [_level_cells(sheet, name, notes) for name in names]
     groups = _groups(sheet, levels, by_request=statistic is not None)
@@ -86,6 +87,16 @@ def gather(source: Source, response: str, factor_names: Sequence[str], statistic
     )
 
 
+def _refuse_text(sheet: Sheet, response: str) -> None:
+    cells = sheet.columns[response]
+    word = next((cell for cell in cells if not _NO_LEVEL.fullmatch(cell) and cell[:1].isalpha()), None)
+    if word and not any(math.isfinite(_number(sheet, response, cell)) for cell in cells):
+        raise OptionError(
+            f"{sheet.source}: {response} is not numeric (it holds {word!r}), so it cannot be the --response. "
+            "Name a measured column, such as kt."
+        )
+
+
 def _unusable(sheet: Sheet, column: str, count: int) -> str:
     if count:
         return f"{sheet.source}: more than {MAX_OBSERVATIONS:,} observations. Analyse a part, or one value per scan."
@@ -96,10 +107,9 @@ def _unusable(sheet: Sheet, column: str, count: int) -> str:
 
 
 def _factor_columns(source: Source, names: Sequence[str], response: str) -> list[str]:
-    sheet = source.sheet
-    columns = [sheet.require(name) for name in names] or _likely_factors(source)
+    columns = [source.require(name) for name in names] or [name for name in _likely_factors(source) if name != response]
     if not columns:
-        raise OptionError(f"name the factors, as in --factors A,B. {sheet.source} has {', '.join(sheet.columns)}")
+        raise OptionError(f"name the factors, as in --factors A,B. {source.sheet.source} has {source.column_list()}")
     if len({*columns, response}) <= len(columns):
         raise OptionError("--factors must name each column once, and not the response")
     if len(columns) > MAX_FACTORS:
