@@ -164,3 +164,9 @@ def test_size_limit(read, monkeypatch):
 def test_impossible_options(options):
     with pytest.raises(OptionError, match=f"--{next(iter(options))}"):
         ReadOptions(**options)
+
+
+def test_a_glb_names_the_remedy_for_millimetres(read):
+    data = trimesh.creation.box((100, 50, 10)).export(None, "glb")
+    assert "declares metres" in read(data, "a.glb").notes[0] and "--units mm" in read(data, "a.glb").notes[0]
+    assert read(data, "a.glb", units="mm").scale == 1

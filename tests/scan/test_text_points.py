@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from weldscan import ReadError
@@ -135,3 +136,33 @@ def test_far_outlier_does_not_flatten_a_cloud(read, points):
 def test_refusals(read, points, damage, message):
     with pytest.raises(ReadError, match=rf"a\.xyz: .*{message}"):
         read(damage(points), "a.xyz")
+
+
+@pytest.fixture
+def profile():
+    x = np.arange(-160, 160) / 16
+    return np.c_[x, np.maximum(2 - x**2 / 16, 0)]
+
+
+def test_an_unnamed_intensity_beside_a_profile_is_not_z(read, profile):
+    rows = np.c_[profile, np.random.default_rng(0).integers(0, 256, len(profile))]
+    scan = read(lines(rows, "{x} {y} {z:.0f}"), "a.txt")
+    assert scan.kind == "profile" and np.array_equal(scan.coordinates[:, :2], profile)
+    assert "taken as an intensity" in scan.notes[0]
+    repeated = read(lines(np.tile(rows, (3, 1))), "a.txt")
+    assert repeated.kind == "cloud" and "x z intensity" in repeated.notes[0]
+    named = read(lines(rows, head="x y z\n"), "a.txt")
+    assert (named.kind, named.notes) == ("cloud", ())
+
+
+def test_profiles_at_whole_millimetres_stay_a_cloud(read, profile):
+    scan = read(lines(np.vstack([np.c_[profile, np.full(len(profile), at)] for at in range(9)])), "a.txt")
+    assert (scan.kind, scan.notes) == ("cloud", ())
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_a_default_pandas_export(read, profile, points, index):
+    for array, kind in ((profile, "profile"), (points, "cloud")):
+        for frame in (pd.DataFrame(array), pd.DataFrame(array)[::2]):
+            scan = read(frame.to_csv(index=index), "a.csv")
+            assert scan.kind == kind and np.array_equal(scan.coordinates[:, : array.shape[1]], frame)

@@ -9,6 +9,12 @@ from weldscan.scan._fields import BROKEN, COMMA, EMPTY, INTEGER, MISSING, POINT,
 from weldscan.scan._heights import is_gocator, read_gocator, read_height_matrix
 from weldscan.scan._layout import Layout, find_layout
 from weldscan.scan._options import ReadOptions
+from weldscan.scan._points import valid_points
+
+_SAMPLED = 2000  # enough to show that a column is not of whole numbers
+_MOSTLY = 0.9  # share of a profile's steps that go forward; the rest are repeats and overhangs
+_CURVE_STEP = 0.05  # of the range of heights: a profile's usual step is far smaller, a sorted cloud's far larger
+_UNORDERED = 0.1  # least share of steps that rise, and that fall, in a column with no order
 
 
 @dataclass(frozen=True)
@@ -42,9 +48,42 @@ def read_delimited(data: Data, options: ReadOptions) -> Content:
     if skipped := sum(part.skipped for part in parts):
         notes.append(f"Lines of text among the points were skipped: {skipped:,}.")
     points = np.concatenate([part.points for part in parts])
+    if not layout.is_named and _third_is_like_intensity(points):
+        if _is_one_curve(points[:, :2]):
+            points[:, 2] = 0
+            notes.append(
+                "The first two columns form one profile, so the third, of whole numbers in no order, was taken as "
+                "an intensity and ignored. If it is a coordinate, add a first line that names the columns x y z."
+            )
+        else:
+            notes.append(
+                "The third column was taken as z, but holds whole numbers in no order, as an intensity does. "
+                "Add a first line that names the columns, such as x z intensity or x y z."
+            )
     if layout.scales:  # profilometers write x in mm and z in micrometres
         points[:, : len(layout.columns)] *= np.divide(layout.scales, layout.scales[0])
     return Content("text", points, layout.scales[0] if layout.scales else None, notes=tuple(notes))
+
+
+def _third_is_like_intensity(points: np.ndarray) -> bool:
+    """Whole numbers in no order, beside two columns that are not."""
+    sample = points[:: len(points) // _SAMPLED + 1]
+    sample = sample[np.isfinite(sample).all(axis=1)]
+    is_whole = (sample == sample.round()).all(axis=0)
+    if not is_whole[2] or is_whole[:2].all():
+        return False
+    steps = np.diff(sample[:, 2])
+    return bool(min((steps > 0).sum(), (steps < 0).sum()) > _UNORDERED * len(steps))
+
+
+def _is_one_curve(points: np.ndarray) -> bool:
+    """Whether the rows run once across, in small steps of height."""
+    x, height = valid_points(points).T
+    if len(x) < 2:
+        return False
+    forward = np.diff(x) * np.sign(x[-1] - x[0])
+    runs_once = (forward > 0).mean() > _MOSTLY and np.abs(forward).sum() < 2 * np.ptp(x)
+    return bool(runs_once and np.median(np.abs(np.diff(height))) < _CURVE_STEP * np.ptp(height))
 
 
 def _compare_counts(layout: Layout, count: int, further: int) -> list[str]:

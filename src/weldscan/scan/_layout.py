@@ -43,6 +43,8 @@ class Layout:
     """Millimetres per unit, for each of those columns or for the whole matrix, where the header says."""
     stated_count: int | None
     notes: tuple[str, ...] = ()
+    is_named: bool = False
+    """Whether a header says which columns are the axes."""
 
 
 def find_separator(text: Text, start: int) -> tuple[str, Fields]:
@@ -71,6 +73,8 @@ def find_layout(text: Text) -> Layout:
         first += 1
     while first and numbers[first - 1] and _is_damaged_row(text, fields, first - 1, separator, width):
         first -= 1  # to be refused with the other rows, not lost with the header
+    labels = _numbered_header(fields, cells[rows >= first])
+    first += bool(labels)
     header = [text.line(_line_start(fields, line)).lower() for line in range(max(first - _MOST_TITLES, 0), first)]
     if header and "toe_radius_mm" in header[-1]:
         raise Unreadable("a table of toes, not a scan. Name the scan that it belongs to.")
@@ -84,8 +88,11 @@ def find_layout(text: Text) -> Layout:
         columns = np.flatnonzero(is_numeric).tolist()
         if len(columns) < 2:
             raise Unreadable(_NO_ROWS)
-        if _starts_with_index(fields.values[cells[rows >= first]][:, columns]):
-            columns, notes = columns[1:], ("The first column counts the rows, so it was not taken as x.",)
+        if labels:
+            notes = ("The first line numbers the columns, so it was not taken as a point.",)
+        has_row_labels = 0 < labels < width and columns[0] == 0
+        if has_row_labels or _starts_with_index(fields.values[cells[rows >= first]][:, columns]):
+            columns, notes = columns[1:], (*notes, "The first column counts the rows, so it was not taken as x.")
     return Layout(
         separator=separator,
         start=_line_start(fields, first),
@@ -95,6 +102,7 @@ def find_layout(text: Text) -> Layout:
         scales=_scales(header, separator, columns[:3]),
         stated_count=int(header[-1]) if header and re.fullmatch(r"[0-9]{1,18}", header[-1]) else None,
         notes=notes,
+        is_named=bool(names),
     )
 
 
@@ -105,6 +113,17 @@ def _usual_rows(fields: Fields, numbers: np.ndarray) -> np.ndarray:
     if not (is_row & ((numbers >= 2) | is_unseen)).any():
         raise Unreadable(_NO_ROWS)
     return np.flatnonzero(is_row & (fields.counts == np.bincount(fields.counts[is_row]).argmax()))
+
+
+def _numbered_header(fields: Fields, cells: np.ndarray) -> int:
+    """How many columns the first row labels 0, 1, 2 as pandas does, after an empty cell if it wrote its index."""
+    if len(cells) < 2:
+        return 0
+    has_index = fields.kinds[cells[0, 0]] == EMPTY
+    labels, below = cells[0, int(has_index) :], cells[1:, int(has_index) :]
+    is_counted = (fields.kinds[labels] == INTEGER).all() and (fields.values[labels] == np.arange(len(labels))).all()
+    could_be_a_point = not has_index and (fields.kinds[below] == INTEGER).any(axis=0).all()
+    return len(labels) if is_counted and len(labels) >= 2 and not could_be_a_point else 0
 
 
 def _is_damaged_row(text: Text, fields: Fields, line: int, separator: str, width: int) -> bool:

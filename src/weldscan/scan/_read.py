@@ -116,6 +116,8 @@ def _notes_on_options(content: Content, scale: float, options: ReadOptions) -> l
     notes = []
     if content.scale not in (None, scale):
         notes.append(f"The file declares units of {content.scale:g} mm; --units {options.units} was used instead.")
+    elif content.format == "GLB" and not options.units:
+        notes.append("The GLB format declares metres. If this file was saved in millimetres, give --units mm.")
     elif content.scale not in (None, 1.0) and not options.units:
         notes.append(f"The file declares units of {content.scale:g} mm. If that is wrong, give --units.")
     if options.pitch and content.format != "height matrix":
