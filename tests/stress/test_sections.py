@@ -175,3 +175,12 @@ def test_the_thread_count_changes_nothing():
     np.testing.assert_array_equal(outcomes[0][0], outcomes[1][0])
     np.testing.assert_array_equal(outcomes[0][2].stress, outcomes[1][2].stress)
     assert np.diff(outcomes[0][2].stress_offsets).max() <= 150
+
+
+def test_a_loaded_plate_that_the_user_did_not_name_is_explained():
+    taken, named = (
+        solved(fillet(), options=options)[1].summary["stress"]["assumptions"][-1]
+        for options in ({}, {"loaded_plate": "left"})
+    )
+    assert all(words in taken for words in ("left plate", "scanned farther", "low Kt", "--loaded-plate right"))
+    assert named == "Seam 1: the left plate carries the load."

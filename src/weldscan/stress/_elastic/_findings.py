@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._columns import JOINTS, SURFACES
+from weldscan._columns import JOINTS, SIDES, SURFACES
 from weldscan._table import Findings, Table
 from weldscan.geometry._section import Sections
 from weldscan.stress._elastic._plates import Loading
@@ -143,4 +143,14 @@ def _assumptions(
         given = options.attachment_thickness
         size = f"{given:g} mm thick" if given else "as thick as measured, or else as the loaded plate"
         sentences.append(f"The attachment is {size} (--attachment-thickness).")
-    return sentences + [f"Seam {seam}: the {choice.side} plate carries the load." for seam, choice in loading.items()]
+    return sentences + [_loading_assumption(seam, choice) for seam, choice in loading.items()]
+
+
+def _loading_assumption(seam: int, choice: Loading) -> str:
+    if not choice.reason:
+        return f"Seam {seam}: the {choice.side} plate carries the load."
+    other = SIDES[1 - SIDES.index(choice.side)]
+    return (
+        f"Seam {seam}: the {choice.side} plate is taken to carry the load, since it is {choice.reason}. "
+        f"Toes on the {other} plate therefore get a low Kt; if that one is loaded, give --loaded-plate {other}."
+    )

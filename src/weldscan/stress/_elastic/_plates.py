@@ -17,6 +17,8 @@ _SAME_THICKNESS = 1e-3  # relative
 class Loading:
     side: str
     is_guess: bool = False
+    reason: str = ""
+    """Why this plate was taken; empty if the user named it."""
 
 
 def loading_by_seam(sections: Sections, choice: str) -> dict[int, Loading]:
@@ -32,13 +34,16 @@ def loading_by_seam(sections: Sections, choice: str) -> dict[int, Loading]:
 def _longer(toes: np.ndarray) -> Loading:
     known = toes[(toes["row"] >= 0).all(axis=1) & np.isfinite(toes["plate_direction"]).all(axis=(1, 2))]
     if not len(known):
-        return Loading(SIDES[0])
+        return Loading(SIDES[0], reason="the default")
     left, right = known["plate_direction"][:, 0], known["plate_direction"][:, 1]
     if np.median((left * right).sum(axis=1)) > _PARALLEL:  # a lap joint without an edge: the lower plate
         step = known["plate_point"][:, 1] - known["plate_point"][:, 0]
-        return Loading(SIDES[int(np.median(left[:, 0] * step[:, 1] - left[:, 1] * step[:, 0]) < 0)])
+        return Loading(
+            SIDES[int(np.median(left[:, 0] * step[:, 1] - left[:, 1] * step[:, 0]) < 0)], reason="the lower plate"
+        )
     lengths = np.median(np.nan_to_num(known["plate_length"]), axis=0)
-    return Loading(SIDES[int(lengths.argmax())], is_guess=bool(lengths.max() < _CLEARLY_LONGER * lengths.min()))
+    is_guess = bool(lengths.max() < _CLEARLY_LONGER * lengths.min())
+    return Loading(SIDES[int(lengths.argmax())], is_guess, "the plate scanned farther")
 
 
 def butt_plates(surface: Surface, thickness: float) -> tuple[float, float]:
