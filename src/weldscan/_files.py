@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from weldscan._errors import WeldscanError
+from weldscan._errors import OptionError, WeldscanError
 
 
 def write_whole(folder: Path, contents: Mapping[str, bytes | None]) -> None:
@@ -28,14 +28,29 @@ def write_whole(folder: Path, contents: Mapping[str, bytes | None]) -> None:
             else:
                 (folder / name).unlink(missing_ok=True)
     except OSError as error:
-        raise WeldscanError(
-            f"{error.filename or folder}: cannot write here ({error.strerror}). "
-            "Close the file if another program has it open, or choose another place."
-        ) from None
+        raise WeldscanError(f"{_culprit(folder, error)}: cannot write here. {_remedy(error)}") from None
     finally:
         for draft in drafts.values():
             with contextlib.suppress(OSError):
                 draft.unlink(missing_ok=True)
+
+
+def as_path(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or value == "":
+        raise OptionError(f"expected the path of a file or folder, not {value!r}")
+    return Path(value).expanduser()
+
+
+def _culprit(folder: Path, error: OSError) -> object:
+    return folder if not error.filename or str(error.filename).endswith(".part") else error.filename
+
+
+def _remedy(error: OSError) -> str:
+    if isinstance(error, FileExistsError | NotADirectoryError):
+        return "It is a file, or lies under one; name a folder."
+    if isinstance(error, PermissionError):
+        return "There is no permission, or another program has the file open."
+    return f"{error.strerror}. Mend that, or choose another place."
 
 
 def _check_replaceable(path: Path) -> None:

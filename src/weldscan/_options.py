@@ -41,7 +41,8 @@ def number(low: float, high: float, unit: str = "") -> Parser:
         except (TypeError, ValueError):
             parsed = math.nan
         if not low <= parsed <= high:
-            raise ValueError(f"must be a number from {low:g} to {high:g} {unit}".rstrip())
+            form = " (with a decimal point and no unit)" if math.isnan(parsed) else ""
+            raise ValueError(f"must be a number from {low:g} to {high:g} {unit}".rstrip() + form)
         return parsed
 
     return parse

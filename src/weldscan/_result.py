@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import numbers
 import os
 import zipfile
 import zlib
@@ -14,7 +15,7 @@ import numpy as np
 
 from weldscan._columns import INTEGER_COLUMNS, SURFACES
 from weldscan._errors import OptionError, ReadError
-from weldscan._files import write_whole
+from weldscan._files import as_path, write_whole
 from weldscan._table import Table, csv_bytes, unguard_text
 from weldscan.geometry._section import Section, Sections
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 FORMAT_VERSION = 1
+_EXTRAS = ("report.html", "result.ply")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,8 @@ class Result:
 
     def section(self, position_mm: float = 0.0, *, seam: int = 1, surface: str = "face") -> Section:
         """The section nearest to a position along the weld."""
+        if not isinstance(position_mm, numbers.Real):
+            raise OptionError(f"the position must be a number of mm, not {position_mm!r}")
         records = self._sections.records
         wanted = SURFACES.index(surface) if surface in SURFACES else -1
         found = np.flatnonzero((records["seam"] == seam) & (records["surface"] == wanted))
@@ -65,16 +69,19 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True, ply: bool = False) -> None:
         """Write toes.csv, summary.json, sections.npz and, if asked, report.html and result.ply."""
+        folder = as_path(folder)
+        if (folder / "bands.csv").exists() and (folder / "toes.csv").exists():
+            raise OptionError(f"{folder}: holds the results of a batch, which this would spoil. Choose another folder.")
         table, arrays = csv_bytes(self.toes), io.BytesIO()
         np.savez(arrays, **{spec.name: getattr(self._sections, spec.name) for spec in fields(Sections)})
         files: dict[str, bytes | None] = {"toes.csv": table, "sections.npz": arrays.getvalue()}
         text_columns = [name for name, column in self.toes.items() if column.dtype.kind not in "fiu"]
-        saved = {
+        saved: dict[str, Any] = {
             "text_columns": text_columns,
             "crc32": {name: _checksum(name, data or b"") for name, data in files.items()},
         }
         # A report or PLY left from an earlier run would contradict the new table.
-        files |= {"report.html": None, "result.ply": None}
+        files |= dict.fromkeys(_earlier_extras(folder))
         if report:
             from weldscan.report import report_html
 
@@ -83,13 +90,14 @@ class Result:
             from weldscan.report import result_ply
 
             files["result.ply"] = result_ply(self)
+        saved["extras"] = [name for name in _EXTRAS if files.get(name)]
         files["summary.json"] = json.dumps(self.summary | {"saved": saved}, indent=2, allow_nan=False).encode()
-        write_whole(Path(folder), files)
+        write_whole(folder, files)
 
 
 def load_results(folder: str | os.PathLike[str]) -> Result:
     """Open the folder that `weldscan measure` or `Result.save` wrote."""
-    folder = Path(folder)
+    folder = as_path(folder)
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
         if summary["format_version"] > FORMAT_VERSION:
@@ -106,6 +114,15 @@ def load_results(folder: str | os.PathLike[str]) -> Result:
         raise ReadError(f"{error.filename}: {error.strerror}. Name the result folder of one scan.") from None
     except (ValueError, KeyError, TypeError, zipfile.BadZipFile):
         raise ReadError(f"{folder}: not the results of one scan, or damaged. Measure the scan again.") from None
+
+
+def _earlier_extras(folder: Path) -> list[str]:
+    """Only what an earlier run wrote, and never a file of the user's that has the same name."""
+    try:
+        listed = json.loads((folder / "summary.json").read_bytes())["saved"]["extras"]
+        return [name for name in _EXTRAS if name in listed]
+    except (OSError, ValueError, KeyError, TypeError):
+        return []
 
 
 def _checksum(name: str, data: bytes) -> int:

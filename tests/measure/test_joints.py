@@ -120,7 +120,10 @@ def test_a_stretch_ground_flush_is_no_weld_within_one_seam():
 
 def test_one_sided_underfill_needs_the_air_side():
     scan = weldscan.synth(height=-0.6, length=12, spacing_along=0.12, aligned=True).scan
-    assert any("--air" in note for note in weldscan.measure(scan).summary["notes"])
+    for unaided in (scan, np.unique(scan.reshape(-1, 3), axis=0)):
+        summary = weldscan.measure(unaided).summary
+        assert summary["seams"][0]["air_in_doubt"]
+        assert any("--air" in note for note in summary["notes"])
     toes = weldscan.measure(scan, air="z", thickness=10).toes
     np.testing.assert_allclose(toes["height_mm"], -0.6, atol=0.05)
     assert np.isnan(toes["kt"]).all()

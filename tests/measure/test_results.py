@@ -107,3 +107,12 @@ def test_the_python_example_of_the_docs_runs(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "Agg")
     exec(code.replace("sample_scans/", f"{ROOT.as_posix()}/sample_scans/"), names := {})
     assert names["again"].critical == names["result"].critical
+
+
+def test_files_that_are_not_ours_are_left_alone(result, tmp_path):
+    (tmp_path / "result.ply").write_text("a scan")
+    result.save(tmp_path, report=False)
+    assert (tmp_path / "result.ply").read_text() == "a scan"
+    (tmp_path / "bands.csv").touch()
+    with pytest.raises(weldscan.OptionError, match="batch"):
+        result.save(tmp_path)

@@ -12,7 +12,7 @@ from weldscan._version import __version__
 
 _COMMANDS = ("measure", "batch", "kt", "doe", "check", "view", "synth")
 _BAD_INPUT = 2
-_INTERRUPTED = 130
+_INTERRUPTED, _PIPE_CLOSED = 130, 141  # as for a shell command that the signal ends
 
 
 class _LazyGroup(click.Group):
@@ -30,6 +30,9 @@ class _LazyGroup(click.Group):
         except WeldscanError as error:
             click.echo(f"weldscan: {error}", err=True)
             ctx.exit(_BAD_INPUT)
+        except BrokenPipeError:  # click would exit with 1, which here means that a check failed
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(_PIPE_CLOSED)
         except KeyboardInterrupt:
             click.echo("weldscan: interrupted", err=True)
             ctx.exit(_INTERRUPTED)

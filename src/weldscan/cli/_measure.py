@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from weldscan._errors import OptionError
+from weldscan._files import as_path
 from weldscan._jit import on_compile
 from weldscan._settings import Settings
 from weldscan._stages import Stages
@@ -17,14 +19,14 @@ from weldscan.pipeline import _run
 
 @click.command("measure")
 @click.argument("scan", type=click.Path(path_type=Path))
-@click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help="Result folder. Default: SCAN-results.")
+@click.option("--out", metavar="DIR", help="Result folder. Default: SCAN-results.")
 @flags_of(Settings)
 @click.option("--export-ply", is_flag=True, help="Also write result.ply, coloured by Kt.")
 @click.option("--profile", is_flag=True, help="Print the time and memory of each stage.")
 @output_flags
 def command(
     scan: Path,
-    out: Path | None,
+    out: str | None,
     export_ply: bool,
     profile: bool,
     no_report: bool,
@@ -33,7 +35,9 @@ def command(
     **options: Any,
 ) -> None:
     """Measure the welds of one scan: toes.csv, summary.json and report.html."""
-    settings, folder = Settings.parse(options), out or Path(f"{scan.stem}-results")
+    settings, folder = Settings.parse(options), as_path(f"{scan.stem}-results" if out is None else out)
+    if scan.name in ("toes.csv", "result.ply") and scan.resolve().parent == folder.resolve():
+        raise OptionError(f"{scan}: the results could overwrite this scan. Choose another --out.")
     if not quiet:
         announce_compiling()
     on_compile.append(compile_alongside)

@@ -13,7 +13,9 @@ from weldscan.geometry._quality import describe_scan
 from weldscan.geometry._section import SECTION_RECORD, Sections
 from weldscan.geometry._side import GAP, NO_WELD, UNRESOLVED
 from weldscan.seam._cuts import Cuts, band_of
-from weldscan.seam._layout import BUTT
+from weldscan.seam._layout import BUTT, FILLET
+from weldscan.seam._lookalikes import shared_plates
+from weldscan.seam._seam import Seam
 
 _RAGGED_MM = 2.0
 
@@ -24,6 +26,8 @@ def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findin
     if all((part.toes["status"] == NO_WELD).all() for part in parts) and not options.bands:
         raise NoWeldError(f"{name}: no weld bead was found in any section. Try a shorter --step.")
     parts = [_without_ragged_ends(part, cuts, options.step) for part in parts]
+    for part in parts:
+        part.toes["plate_length"] += _plate_beyond(cuts.seams.seams, part.cut.seam - 1)
     toes = np.concatenate([part.toes for part in parts])
     in_view = toes["plate_length"] > 0
     toes["row"] = np.where(in_view, in_view.cumsum().reshape(-1, 2) - 1, -1)
@@ -40,6 +44,19 @@ def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findin
     sections = Sections(records, toes, np.concatenate(curves), np.cumsum([0, *map(len, curves)]), *no_stress)
     summary, notes = describe_scan(cuts.seams, columns, toes[in_view], options)
     return sections, Findings(columns, summary, notes)
+
+
+def _plate_beyond(seams: tuple[Seam, ...], index: int) -> np.ndarray:
+    """For each side of a fillet, how far its plate goes on past another fillet, as the base of a T does."""
+    seam, beyond = seams[index], np.zeros(2)
+    for other in seams:
+        pairs = shared_plates(seam, other) if other is not seam and seam.joint == other.joint == FILLET else []
+        for end, other_end, _ in pairs:
+            own, far = seam.face[len(seam.face) // 2], other.face[len(other.face) // 2]
+            past = (own["toes"][end] - far["toes"][other_end]) @ own["plates"][end]
+            if past > 0 and own["plates"][end] @ far["plates"][other_end] < 0:
+                beyond[end] = max(beyond[end], past + far["plate_lengths"][other_end])
+    return beyond
 
 
 def _without_ragged_ends(part: Measured, cuts: Cuts, step: float) -> Measured:

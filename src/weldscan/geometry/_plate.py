@@ -10,7 +10,7 @@ from weldscan._numeric import MAD_TO_SIGMA, integer, median_of, norm
 from weldscan.geometry._fit import U, V
 
 SHORTEST_PLATE_MM = 0.8
-QUIETEST_MM = 0.0004  # no scanner does better, and exact data must not be fitted to its last digit
+QUIETEST_MM = 0.00015  # no scanner does better, and exact data must not be fitted to its last digit
 RIPPLE_MM = 0.3  # the size of the plate's ripples that can be mistaken for part of a toe
 _TRIAL_POINTS = 20
 _NEAR_MM = 4.0  # of a warped plate, which is straight only near the weld

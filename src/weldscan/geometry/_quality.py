@@ -14,6 +14,7 @@ from weldscan.seam._seam import Seam, Seams, typical
 _COMMON_RADIUS_MM = 0.3  # toes this sharp are common on as-welded joints
 _GOOD_SPACINGS = 3.0  # along a toe's arc, for a radius with a useful uncertainty
 _NOISE_PER_RISE = 0.1  # noise, as a share of the height that the arc rises by, that still allows that
+_SECTIONS_TO_JUDGE, _EVEN_WIDTH = 10, 0.003  # relative scatter of the width
 _OTHER_THICKNESS = 0.1  # relative difference between typed and measured thickness that is worth a note
 
 
@@ -37,6 +38,7 @@ def describe_scan(
         notes.append("This profile shows one toe. Width, height and all that needs both plates are left empty.")
     if options.radius_method == "three-point":
         notes.append("Radius and angle are from the three-point method, which noise makes too sharp and too flat.")
+    notes += [note for seam in described if (note := _formed_corner_note(seam, columns))]
     notes += _scale_notes(columns, _median(toes["plate_thickness"]), options.thickness)
     return {"scan": scan, "seams": described}, tuple(notes)
 
@@ -60,6 +62,7 @@ def _describe_seam(number: int, seam: Seam) -> dict[str, Any]:
         "joint": JOINTS[seam.joint],
         "shape": shape,
         "girth": is_girth,
+        "air_in_doubt": seam.is_air_in_doubt,
         "length_mm": round(path.length, 3),
         "surfaces": list(SURFACES[: len(seam.surfaces)]),
     }
@@ -85,8 +88,18 @@ def _needed_spacing(columns: Table, spacing: float | None, noise: float | None) 
     ]
 
 
+def _formed_corner_note(seam: dict[str, Any], columns: Table) -> str:
+    """A bend, a rolled corner or a chamfer has a fillet's shape, but no weld is as even as they are."""
+    widths = columns["width_mm"][(columns["seam"] == seam["seam"]) & np.isfinite(columns["width_mm"])]
+    if seam["joint"] == "butt" or len(widths) < _SECTIONS_TO_JUDGE * 2 or widths.std() > _EVEN_WIDTH * widths.mean():
+        return ""
+    return f"Seam {seam['seam']} is as even as a machined or bent corner. Check that it is a weld."
+
+
 def _scale_notes(columns: Table, measured: float | None, typed: float | None) -> list[str]:
     width = _median(columns["width_mm"])
+    if np.mean(columns["status"] == "gap") > 0.5:
+        return ["Most toes could not be seen, so this may not be the weld. Check --units, and look at the report."]
     if typed and measured and abs(measured / typed - 1) > _OTHER_THICKNESS:
         return [f"--thickness is {typed:g} mm, but the scan shows {measured:.2f} mm. Kt uses {typed:g} mm."]
     if typed and width and width < min(0.3 * typed, 3.0):

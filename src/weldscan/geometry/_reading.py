@@ -19,6 +19,7 @@ _STILL_CONCAVE = math.radians(3)  # an arc that turns by less ends the toe
 _MOST_CORRELATION = 0.85
 _NEARLY_STRAIGHT = 0.25  # of the sharpest curvature; ends the toe of a weld that never turns convex
 _STRAIGHT_MM = 5.0  # a larger radius after a sharper one belongs to the face, not the toe
+_WAVE_MM = 0.12  # a surface that is level again this near the plate line is still plate
 MAIN_SHARE = 0.6  # of the steepest angle; a turn to convex before that is a ripple in the toe
 _SHALLOW_UNDERCUT_MM = 0.05  # a shallower groove does not move the toe point
 # A corner and an arc of length l that turn by a differ, after refitting, by a² l³ / this in squared height.
@@ -54,7 +55,7 @@ def find_toe_point(knots: np.ndarray, count: int, crossing: float, steepest: flo
     bump in the plate nearby is not taken for part of the toe.
     """
     toe, flat = count - 2, min(_STILL_PLATE, 0.3 * steepest)
-    while toe > 1 and (knots[toe].s > crossing or knots[toe].angle > flat or knots[toe].v > max(0.03, 3 * rms)):
+    while toe > 1 and (knots[toe].s > crossing or knots[toe].angle > flat or knots[toe].v > max(_WAVE_MM, 3 * rms)):
         toe -= 1
     bottom = toe
     while bottom > 1 and knots[bottom].v < -rms and knots[bottom].angle >= 0:
@@ -63,7 +64,17 @@ def find_toe_point(knots: np.ndarray, count: int, crossing: float, steepest: flo
         toe = bottom
         while toe > 1 and (knots[toe].v < -2 * rms or (knots[toe].v < 0 and knots[toe].angle < -flat)):
             toe -= 1
+        return toe
+    # A long, faint swell of the plate before a much sharper bend is not where the weld starts.
+    while toe < count - 3 and knots[toe + 1].s < crossing and _is_a_swell(knots[toe], knots[toe + 1], steepest):
+        toe += 1
     return toe
+
+
+@leaf
+def _is_a_swell(start: np.record, end: np.record, steepest: float) -> bool:
+    is_faint = abs(start.curvature) < min(_NEARLY_STRAIGHT * end.curvature, 0.5 / _STRAIGHT_MM)
+    return is_faint and end.v < _WAVE_MM and end.angle < 0.25 * steepest
 
 
 @leaf

@@ -13,6 +13,7 @@ from weldscan.geometry._slab import W
 _SPACING_POINTS = 30  # round the toe, whose spacing is averaged
 _SORTED_NEIGHBOURS = 24  # to either side in x, among which the nearest are
 _FEWEST_POINTS = 9
+_ROWS = 2.5  # spacings; points scattered at random seldom leave a longer step
 _GATE_MM = 0.3  # points farther than this, and five times the noise, from the model belong to something else
 
 # A flank is fitted over at least the longest of these, so that its tangent is known better than the arc is.
@@ -43,7 +44,15 @@ def spacing_at(points: np.ndarray, u: float, v: float, noise: float) -> float:
             squared = du**2 + dv**2 + (points[other, W] - points[index, W]) ** 2 if other != index else math.inf
             nearest, second = min(nearest, squared), min(second, max(nearest, squared))
         total += min(math.sqrt(max(second - 2 * noise**2, second / 4)), _LONGEST_PLATE_MM)
-    return total / (last - first)
+    spacing, length, between_rows, rows = total / (last - first), 0.0, 0.0, 0
+    # Lines that run along the weld have near neighbours, but show the profile only at their own pitch.
+    for index in range(1, len(points)):
+        step = abs(points[index, U] - points[index - 1, U])
+        if max(abs(points[index, U] - u), abs(points[index - 1, U] - u)) < 2.0:
+            length += step
+            if step > _ROWS * spacing:
+                between_rows, rows = between_rows + step, rows + 1
+    return between_rows / rows if rows > 2 and between_rows > 0.7 * length else spacing
 
 
 @leaf

@@ -55,7 +55,7 @@ class Toe:
     plate_direction: np.ndarray
     """Unit vector along the plate line, from left to right."""
     plate_length: float
-    """How far the plate was scanned beyond the toe."""
+    """How much of the plate was scanned: beyond the toe, and on the far side of a web with a second fillet."""
     plate_thickness: float
     """Measured, where the scan shows this plate's other face."""
     point: np.ndarray

@@ -11,12 +11,12 @@ from weldscan.geometry._fit import U, V
 from weldscan.geometry._locate import FLAT, SINKS, Departure, S, angle_at, clear_plate, find_departure, has_a_blob
 from weldscan.geometry._plate import Frame, Roughness, fit_plate, from_frame, to_frame
 from weldscan.geometry._reading import groove_depth
-from weldscan.geometry._scales import spacing_at
+from weldscan.geometry._scales import density_at, plate_noise, spacing_at
 from weldscan.geometry._section import OUTLINE_POINTS
 from weldscan.geometry._slab import W
 from weldscan.geometry._spline import point_at
 from weldscan.geometry._three_point import three_point
-from weldscan.geometry._toe import ToeFit, fit_toe
+from weldscan.geometry._toe import ToeFit, fit_toe, on_the_plane
 
 OK, UNRESOLVED, GAP, OBSTRUCTED, NO_WELD = range(len(STATUSES))
 
@@ -35,6 +35,8 @@ SIDE = np.dtype(
 _SHORTEST_HOLE_MM = 0.5  # and four spacings; a shorter blank leaves the toe in view
 _LEAST_CLEAR_MM = 0.3  # of plate between spatter and a toe
 _UNSEEN_STEEPNESS = math.radians(30)  # the fit may be this much steeper than any chord of the curve
+_SPARSEST_PER_MM = 1.1
+_ASKEW_COS = math.cos(math.radians(15))  # a plate this far off its expected line is something else
 _LEAST_OVERLAP_MM = 0.02
 _LEAST_UNDERCUT_MM = 0.02  # and three times the plate's roughness
 _PLATE_MM = (5.0, 10.0)  # least and most plate under the plate line; between them, half the weld's width
@@ -58,6 +60,8 @@ def measure_side(
         departure = find_departure(half, rough, width)
         if departure.kind != FLAT:
             stop = half[departure.start, U] - 0.15
+    if -(frame.dx * guide.plate_dx[end] + frame.dz * guide.plate_dz[end]) < _ASKEW_COS:
+        return GAP
     toe.plate_point[0], toe.plate_point[1] = frame.x, frame.z
     toe.plate_direction[0], toe.plate_direction[1] = frame.hand * frame.dx, frame.hand * frame.dz
     side.roughness = rough.rms
@@ -65,17 +69,20 @@ def measure_side(
         return NO_WELD
     side.crossing = departure.crossing if end == 0 else len(curve) - 1 - departure.crossing
     points = _near_points(near, frame, half[departure.bottom, U], half[departure.bottom, V], guide.toe_reach)
-    spacing = spacing_at(points, half[departure.bottom, U], half[departure.bottom, V], rough.noise)
+    if density_at(points, half[departure.bottom, U]) < _SPARSEST_PER_MM:
+        points = on_the_plane(half)  # long triangles, with no corner near this plane
+    noise = plate_noise(points, half[departure.start, U], rough)
+    spacing = spacing_at(points, half[departure.bottom, U], half[departure.bottom, V], noise)
     if _has_a_hole(half, half[departure.start, S], half[departure.crossing, S], spacing) or math.isnan(spacing):
         return GAP
-    toe.spacing, toe.noise = spacing, rough.noise
+    toe.spacing, toe.noise = spacing, noise
     if departure.kind == SINKS:
         toe.point[0], toe.point[1] = from_frame(frame, half[departure.start, U], 0.0)
         side.undercut = side.overlap = 0.0
         return OK
     if clear_plate(half, departure.start, rough) < _LEAST_CLEAR_MM or has_a_blob(half, departure.crossing, rough):
         return OBSTRUCTED
-    fitted = fit_toe(half, points, departure, rough, spacing)
+    fitted = fit_toe(half, points, departure, rough, spacing, noise)
     knots = fitted.knots
     if not fitted.size or _has_a_hole(half, knots[fitted.toe].s, knots[fitted.inflection].s, spacing):
         return GAP

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from weldscan._jit import leaf, routine
+from weldscan._jit import inlined, leaf, routine
 from weldscan._numeric import factor, integer, solve
 from weldscan.geometry._fit import MISS, PLACE, WEIGHT, U, V
 from weldscan.geometry._spline import foot, point_at, project
@@ -19,8 +19,9 @@ _SHIFT, _LIFT, _TURN, _FILL, _BOW = range(5)
 _TRENDS = 5
 # How large each trend is on a lively weld, per mm (per mm² for the bow of the toe line).
 _USUAL_TRENDS = (0.5, 0.1, 0.2, 0.05, 0.5)
-_COUNT, _S, _HEIGHT, _W, _FIRST_TREND = range(5)  # columns of a bin's sums
+_COUNT, _S, _HEIGHT, _W, _WW, _SW, _SS, _FIRST_TREND = range(8)  # columns of a bin's sums
 _MOST_BINS = 110
+_IN_LINE = 0.85  # squared correlation
 _LEAST_FREEDOM = 25  # for a noise estimate worth having
 _STRAY_SIGMAS, _LEAST_STRAY_MM, _STRAY_ROUNDS = 6.0, 0.02, 3
 
@@ -44,11 +45,11 @@ def fold(
     bins = min(_MOST_BINS, int(length / (0.7 * spacing)) + 1)
     rows, slots = _unroll(points, knots, count, toe, drift, gate, bins)
     sums, trends = np.empty((bins, _FIRST_TREND + _TRENDS)), np.empty(_TRENDS)
-    own_noise, is_one_line = _fit_trends(rows, slots, noise, sums, trends)
+    own_noise, is_one_line = _fit_trends(rows, slots, noise, length / bins, sums, trends)
     for _ in range(_STRAY_ROUNDS):
         if not _drop_strays(rows, slots, sums, trends, max(_STRAY_SIGMAS * noise, _LEAST_STRAY_MM)):
             break
-        own_noise, is_one_line = _fit_trends(rows, slots, noise, sums, trends)
+        own_noise, is_one_line = _fit_trends(rows, slots, noise, length / bins, sums, trends)
     drift[0], drift[1], drift[2] = drift[0] + trends[_SHIFT], drift[1] + trends[_LIFT], drift[2] + trends[_BOW]
     samples = _samples(sums, trends, knots, count, max(_STRAY_SIGMAS * noise, 1.5 * length / bins))
     return samples, own_noise, _mean_w(sums, (toe[0] + toe[1]) / 2) if is_one_line else 0.0
@@ -79,6 +80,7 @@ def _unroll(
         if not (abs(height) < gate and 0 <= s - start < length):
             continue
         rows[used, _COUNT], rows[used, _S], rows[used, _HEIGHT], rows[used, _W] = 1.0, s, height, w
+        rows[used, _WW], rows[used, _SW], rows[used, _SS] = w * w, s * w, s * s
         rows[used, _FIRST_TREND + _SHIFT] = -w * sine
         rows[used, _FIRST_TREND + _LIFT] = w * cosine
         rows[used, _FIRST_TREND + _TURN] = w * max(s - middle, 0.0)
@@ -90,43 +92,55 @@ def _unroll(
 
 @routine
 def _fit_trends(
-    rows: np.ndarray, slots: np.ndarray, noise: float, sums: np.ndarray, trends: np.ndarray
+    rows: np.ndarray, slots: np.ndarray, noise: float, bin_width: float, sums: np.ndarray, trends: np.ndarray
 ) -> tuple[float, bool]:
     """Fill in the bins' sums and the trends. Returns the noise that is left, and whether all points lie on one line."""
     normal, gradient, lower = np.zeros((_TRENDS, _TRENDS)), np.zeros(_TRENDS), np.empty((_TRENDS, _TRENDS))
     for slot in range(len(sums)):
         for column in range(_FIRST_TREND + _TRENDS):
             sums[slot, column] = 0.0
-    used = filled = 0
     for index in range(len(rows)):
         if rows[index, _COUNT]:
-            used, filled = used + 1, filled + (sums[slots[index], _COUNT] == 0)
             for column in range(_FIRST_TREND + _TRENDS):
                 sums[slots[index], column] += rows[index, column]
-    squares = _add_products(rows, 1.0, normal, gradient) + _add_products(sums, -1.0, normal, gradient)
-    is_one_line = normal[_LIFT, _LIFT] < 1e-4 * used
+    is_spread, squares, freedom = np.zeros(len(sums), np.int64), 0.0, -float(_TRENDS)
+    for slot in range(len(sums)):
+        if _shows_drift(sums, slot, bin_width):
+            is_spread[slot], freedom = 1, freedom + sums[slot, _COUNT] - 1
+            squares += _add_products(sums, slot, -1.0, normal, gradient)
+    for index in range(len(rows)):
+        if rows[index, _COUNT] and is_spread[slots[index]]:
+            squares += _add_products(rows, index, 1.0, normal, gradient)
+    is_one_line = freedom < 0
     for row in range(_TRENDS):
         normal[row, row] += (noise / _USUAL_TRENDS[row]) ** 2
     factor(normal, integer(_TRENDS), 0.0, lower)
     squares -= solve(lower, integer(_TRENDS), gradient, trends)
-    freedom = used - filled - _TRENDS
     return math.sqrt(max(squares, 0.0) / freedom) if freedom > _LEAST_FREEDOM else math.nan, is_one_line
 
 
 @leaf
-def _add_products(rows: np.ndarray, sign: float, normal: np.ndarray, gradient: np.ndarray) -> float:
-    """Add points to the normal equations, or take the bins' means out of them. Returns the squared heights."""
-    squares = 0.0
-    for index in range(len(rows)):
-        if rows[index, _COUNT]:
-            share, height = sign / rows[index, _COUNT], rows[index, _HEIGHT]
-            squares += share * height**2
-            for row in range(_TRENDS):
-                term = share * rows[index, _FIRST_TREND + row]
-                gradient[row] += term * height
-                for column in range(row + 1):
-                    normal[row, column] += term * rows[index, _FIRST_TREND + column]
-    return squares
+def _shows_drift(sums: np.ndarray, slot: int, bin_width: float) -> bool:
+    """False for a bin that holds one slanted line: there w changes only with the place on the profile."""
+    members = sums[slot, _COUNT]
+    if members < 2:
+        return False
+    w, s = sums[slot, _W] / members, sums[slot, _S] / members
+    spread, shared = sums[slot, _WW] / members - w * w, sums[slot, _SW] / members - s * w
+    is_one_line = members > 2 and shared**2 > _IN_LINE * spread * (sums[slot, _SS] / members - s * s)
+    return spread > (0.6 * bin_width) ** 2 and not is_one_line
+
+
+@inlined
+def _add_products(rows: np.ndarray, index: int, sign: float, normal: np.ndarray, gradient: np.ndarray) -> float:
+    """Add a point to the normal equations, or take a bin's mean out of them. Returns its squared height."""
+    share, height = sign / rows[index, _COUNT], rows[index, _HEIGHT]
+    for row in range(_TRENDS):
+        term = share * rows[index, _FIRST_TREND + row]
+        gradient[row] += term * height
+        for column in range(row + 1):
+            normal[row, column] += term * rows[index, _FIRST_TREND + column]
+    return share * height**2
 
 
 @leaf

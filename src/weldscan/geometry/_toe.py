@@ -19,7 +19,7 @@ from weldscan.geometry._reading import (
     find_toe_point,
     sharpest_arc,
 )
-from weldscan.geometry._scales import density_at, gate_for, plate_noise, pose_problem, window
+from weldscan.geometry._scales import density_at, gate_for, pose_problem, window
 from weldscan.geometry._search import beats_a_corner, fit_enough_arcs
 from weldscan.geometry._slab import fold
 from weldscan.geometry._spline import KNOT, MOST_KNOTS, foot, point_at, project, rebuild, reframe
@@ -46,12 +46,14 @@ class ToeFit(NamedTuple):
 
 
 @routine
-def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: Roughness, spacing: float) -> ToeFit:
+def fit_toe(
+    half: np.ndarray, points: np.ndarray, departure: Departure, rough: Roughness, spacing: float, noise: float
+) -> ToeFit:
     knots, work, drift = np.empty(MOST_KNOTS, KNOT), new_workspace(), np.zeros(3)
     count, steepest = guess_toe(half, departure, rough, spacing, knots)
     toe, inflection, w = integer(1), count - 2, 0.0
     earliest, latest = half[departure.start, S] - clear_plate(half, departure.start, rough), half[-1, S]
-    first_noise = noise = plate_noise(points, half[departure.start, U], rough)
+    plate_noise = noise
     blur = blurred_length(noise, density_at(points, half[departure.bottom, U]), steepest)
     problem = pose_problem(np.empty((0, 5)), noise, rough, spacing, 1.0, False)
     for attempt in range(_MOST_ROUNDS):
@@ -61,14 +63,14 @@ def fit_toe(half: np.ndarray, points: np.ndarray, departure: Departure, rough: R
             break
         concave, scales = (knots[toe].s, knots[inflection].s), (spacing, noise, gate_for(max(noise, rough.rms)))
         count = reframe(knots, count, start, stop, problem.shortest)
-        samples, own_noise, w = fold(points if attempt else _on_the_plane(half), knots, count, concave, drift, scales)
+        samples, own_noise, w = fold(points if attempt else on_the_plane(half), knots, count, concave, drift, scales)
         if len(samples) < _FEWEST_SAMPLES and attempt:
             nothing = Radius(toe, math.nan, math.nan, math.nan, False)
             return ToeFit(knots, integer(0), toe, toe, nothing, math.nan, noise, w)
         if len(samples) < _FEWEST_SAMPLES:
             inflection = min(inflection, count - 1)
             continue
-        noise = max(own_noise, _QUIETER * first_noise) if attempt and own_noise >= 0 else noise
+        noise = max(own_noise, _QUIETER * plate_noise) if attempt and own_noise >= 0 else noise
         # The curve only steadies the guess: its points are interpolated, so their scatter says little.
         problem = pose_problem(samples, noise, rough, spacing, stop - start, attempt > 0)
         count = fit_enough_arcs(knots, count, problem, work)
@@ -113,7 +115,7 @@ def _cut_to_samples(knots: np.ndarray, count: int, samples: np.ndarray, inflecti
 
 
 @routine
-def _on_the_plane(half: np.ndarray) -> np.ndarray:
+def on_the_plane(half: np.ndarray) -> np.ndarray:
     points = np.zeros((len(half), 3))
     for index in range(len(half)):
         points[index, U], points[index, V] = half[index, U], half[index, V]

@@ -1,26 +1,23 @@
 """Seams -> ordered sections."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from weldscan._errors import OptionError
 from weldscan._threads import in_parallel, spans
+from weldscan.seam._cloud import slice_cloud
 from weldscan.seam._guides import lay_out
-from weldscan.seam._lines import SKEW_MM, choose_points
 from weldscan.seam._options import SeamOptions
 from weldscan.seam._order import order_sections
 from weldscan.seam._seam import Seam, Seams, typical
 from weldscan.seam._slice import slice_scan
-from weldscan.seam._walk import SLAB_REACHES
 
 MOST_SECTIONS = 100_000
 SECTIONS_PER_TASK = 12
 _SLAB_SPACINGS = 3.5  # half-thickness of the slab whose points a toe is fitted to,
 _THICKEST_SLAB_MM = 0.25  # but a toe can change much within 1 mm, so no more unless the scan has no points nearer
 _ON_THE_END_MM = 1e-6
-_EMPTY_SLAB, _OFTEN = 0.2, 0.12  # slabs that often hold this share of the fullest fall between laser lines
 
 
 @dataclass(frozen=True)
@@ -116,12 +113,11 @@ def _check_bands(seams: Seams, numbers: list[np.ndarray], options: SeamOptions) 
 
 def _cut_surface(seams: Seams, index: int, surface: int, numbers: np.ndarray, step: float) -> Cut:
     seam, survey = seams.seams[index], seams.survey
-    stations, kind = seam.surfaces[surface], survey.scan.kind
+    stations, kind, half, column = seam.surfaces[surface], survey.scan.kind, _slab_half(seam, seams), 0.0
     guides = lay_out(seam, stations, numbers * step)
     if kind == "cloud":
-        points, offsets, column = _slice_cloud(seams, seam, guides, numbers, step, typical(stations["spacing"]))
+        points, offsets, column = slice_cloud(seams, seam, guides, numbers, step, (half, typical(stations["spacing"])))
     else:
-        half, column = _slab_half(seam, seams), 0.0
         points, offsets = slice_scan(survey, seam.path, guides, numbers, step, (half, half))
     curves, counts = np.empty((len(points), 2), np.float32), np.empty((len(guides), 2), np.int64)
     in_parallel(
@@ -129,30 +125,3 @@ def _cut_surface(seams: Seams, index: int, surface: int, numbers: np.ndarray, st
         spans(len(guides), 2 * SECTIONS_PER_TASK),
     )
     return Cut(index + 1, surface, seam.joint, numbers, guides, curves, points, offsets, counts)
-
-
-def _slice_cloud(
-    seams: Seams, seam: Seam, guides: np.ndarray, numbers: np.ndarray, step: float, spacing: float
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """As `slice_scan`, and the width of the columns over which to average the curve."""
-    thin = _slab_half(seam, seams)
-    thick, reach = max(2 * thin, SLAB_REACHES * seams.reach), 0.0
-    points, offsets = slice_scan(
-        seams.survey, seam.path, guides, numbers, step, (thick if seams.is_sparse else thin, thick)
-    )
-    counts = _counts(np.abs(points[:, 2]) <= thin, offsets)[1::2]
-    if seams.reach > thin and np.mean(counts <= _EMPTY_SLAB * counts.max()) > _OFTEN:
-        points, offsets = slice_scan(seams.survey, seam.path, guides, numbers, step, (thick + SKEW_MM,) * 2)
-        reach = seams.reach
-    is_kept = np.zeros(len(points), bool)
-    in_parallel(
-        lambda span: choose_points(points, offsets, guides, (thin, thick), reach, *span, is_kept),
-        spans(len(guides), 2 * SECTIONS_PER_TASK),
-    )
-    # A column holds about seven points of a slab, or one of a line.
-    column = spacing**2 / reach if reach else min(spacing, 3.5 * spacing**2 / thin)
-    return points.compress(is_kept, axis=0), np.concatenate([[0], _counts(is_kept, offsets).cumsum()]), column
-
-
-def _counts(flags: np.ndarray, offsets: np.ndarray) -> np.ndarray:
-    return np.array([np.count_nonzero(flags[start:stop]) for start, stop in pairwise(offsets.tolist())])

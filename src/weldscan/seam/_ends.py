@@ -37,7 +37,10 @@ def reach_ends(seam: Seam, survey: Survey, reach: float) -> Seam:
     parts = np.array(over_chunks(elements, partial(_bin, elements, scale, first, last)))
     counts, farthest = parts[:, 0].sum(axis=0), parts[:, 1].max(axis=0) - _INSIDE_MM
     gap = 2 * max(reach, 2 * typical(seam.face["spacing"])) if survey.scan.kind == "cloud" else math.inf
-    before, after = (_end(counts[end], farthest[end], gap) for end in (0, 1))
+    # A fillet that fades inside the scan may be turning a corner, where its crown runs on past the plates.
+    before, after = (
+        _end(counts[end], farthest[end], gap) if seam.joint == BUTT or seam.is_cut[end] else 0.0 for end in (0, 1)
+    )
     return replace(seam, path=path.between(-before, path.length + after))
 
 

@@ -28,6 +28,10 @@ LAYOUT = np.dtype(
 LOWEST_BEAD_MM = 0.12  # and five times the noise; anything lower counts as ground flush
 _NARROWEST_MM = 1.5
 _SHORTEST_LEG_MM = 1.5  # a scanner rounds a bare corner by less
+_WIDEST_MM = 65.0
+_HIGHEST_FLANK_MM = 2.5  # of a butt weld, that stands square to the plate
+_SHORTEST_PLATE_MM = 2.0  # a shorter run may be any piece of a curve
+_WIDEST_TERRACE_MM = 4.0  # that a pass of a fillet leaves parallel to a plate
 _LEAST_STEP_MM = 0.5  # between plates, where no bead rises above the higher one
 _LAP_SLOPE = 0.4  # a weld between plates of different thickness is tapered more gently
 _SAME_PLATE_COS = math.cos(math.radians(5))
@@ -61,7 +65,9 @@ def find_layouts(curve: np.ndarray, runs: np.ndarray, step: float, noise: float)
                 width = _place_toes(curve, runs, layout, max(_TOE_LEVEL * min(height, 2.0), level / 2))
                 support = min(layout.plate_length[0], layout.plate_length[1])
                 layout.score = min(support, 2 * width) * math.sqrt(width * height)
-                found += width > max(_NARROWEST_MM, 3 * step)
+                found += max(_NARROWEST_MM, 3 * step) < width < _WIDEST_MM and support > min(
+                    _SHORTEST_PLATE_MM, width / 2
+                )
     return layouts[:found]
 
 
@@ -69,10 +75,20 @@ def find_layouts(curve: np.ndarray, runs: np.ndarray, step: float, noise: float)
 def is_outdone(layouts: np.ndarray, index: int) -> bool:
     """Whether a better layout claims some of the same bead."""
     own = layouts[index]
-    for other in layouts:  # noqa: SIM110  (numba has no generators here)
-        if other.score > own.score and other.toe[0] < own.toe[1] and own.toe[0] < other.toe[1]:
+    for other in layouts:
+        is_better = _carries(own, other) or (other.score > own.score and not _carries(other, own))
+        if is_better and other.toe[0] < own.toe[1] and own.toe[0] < other.toe[1]:
             return True
     return False
+
+
+@leaf
+def _carries(outer: np.record, inner: np.record) -> bool:
+    """Whether a "bead" is a thin specimen on a table: its top is two long plates with a bead of their own."""
+    is_within = outer.run[0] < inner.run[0] and inner.run[1] < outer.run[1] and outer.side == inner.side
+    width = norm(inner.toe_x[1] - inner.toe_x[0], inner.toe_z[1] - inner.toe_z[0])
+    support = min(inner.plate_length[0], inner.plate_length[1])
+    return is_within and outer.joint == inner.joint == BUTT and support > max(8.0, 0.7 * width)
 
 
 @leaf
@@ -130,8 +146,8 @@ def _as_butt(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: float
     is_lap = offset > _LAP_SLOPE * forward and offset > 2 * height
     for between in range(layout.run[0] + 1, layout.run[1]):
         wall = runs[between]
-        if abs(_cosine(wall, one)) < _SQUARE_COS and (is_lap or wall.length > max(2.5, 0.15 * width)):
-            return 0.0  # a web or a plate's edge: the welds are the fillets beside it
+        if abs(_cosine(wall, one)) < _SQUARE_COS and (is_lap or wall.length > _HIGHEST_FLANK_MM):
+            return 0.0  # a web, a plate's edge, or the side of a specimen that lies on a table
     layout.joint = LAP if is_lap else BUTT
     is_level = _cosine(one, two) > _SHORT_PLATE_COS
     if is_lap or height < level:
@@ -164,11 +180,11 @@ def _as_fillet(curve: np.ndarray, runs: np.ndarray, layout: np.record, step: flo
             return 0.0
         throat = min(throat, distance)
     support = min(layout.plate_length[0], layout.plate_length[1])
-    if _is_part_of_a_tube(runs, layout, side) or _holds_a_step(runs, layout, max(2.5, 0.3 * short)):
+    if _is_part_of_a_tube(runs, layout, side) or _holds_a_step(runs, layout, max(_WIDEST_TERRACE_MM, 0.45 * short)):
         return 0.0
     layout.joint, layout.side = LAP if _ends_in_a_plate(runs, layout) else FILLET, side
     width = norm(curve[two.first, 0] - curve[one.last, 0], curve[two.first, 1] - curve[one.last, 1])
-    is_supported = support > 0.2 * width and max(layout.plate_length[0], layout.plate_length[1]) > 0.45 * width
+    is_supported = support > 0.2 * width and max(layout.plate_length[0], layout.plate_length[1]) > 0.33 * width
     return throat if throat > max(0.25 * short, 0.8, 1.5 * step) and is_supported else 0.0
 
 

@@ -50,6 +50,8 @@ def _follow_nearest_line(slab: np.ndarray, order: np.ndarray, guide: np.record, 
         outward, x, w = 2 * end - 1, np.float64(slab[order[middle], 0]), np.float64(slab[order[middle], 2])
         for place in range(middle, len(order) if end else -1, outward):
             index = order[place]
+            if abs(w - slab[order[middle], 2]) > 0.9 * SKEW_MM:
+                break
             if abs(slab[index, 2] - w) < _SAME_LINE * reach and abs(slab[index, 0] - x) < _PLATE_MM:
                 kept[index], x, w = True, slab[index, 0], 0.5 * (w + slab[index, 2])
         if outward * (x - guide.toe_x[end]) < min(_PLATE_MM, guide.plate_length[end] / 2):

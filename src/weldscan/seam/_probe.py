@@ -43,12 +43,12 @@ _PARALLEL_MM = 0.12  # the spread of a plate's thickness
 
 @kernel
 def probe_all(
-    sketch: Sketch, planes: np.ndarray, width: float, joint: int, start: int, stop: int, stations: np.ndarray
+    sketch: Sketch, planes: np.ndarray, widths: np.ndarray, joint: int, start: int, stop: int, stations: np.ndarray
 ) -> None:
     """Probe planes given as (n, 3, 3): origin, tangent and up."""
     for index in range(start, stop):
         plane = planes[index]
-        probe(sketch, vec(plane[0]), vec(plane[1]), vec(plane[2]), width, joint, stations, index)
+        probe(sketch, vec(plane[0]), vec(plane[1]), vec(plane[2]), widths[index], joint, stations, index)
 
 
 @routine
@@ -94,7 +94,7 @@ def _choose(layouts: np.ndarray, width: float, joint: int, slack: float, inside:
         if layout.joint == FILLET and layout.side == inside:
             continue  # a corner of the part, seen from within the metal
         if width:
-            fits = off < 0.25 * width + 1 and 0.55 * width < own < 1.6 * width
+            fits = off < 0.25 * width + 1 and 0.45 * width < own < 2.2 * width
         else:
             fits = off < own / 2 + 2 * slack and not is_outdone(layouts, index)
         if fits and layout.score > best:

@@ -9,7 +9,7 @@ from weldscan.seam._path import Path
 from weldscan.seam._probe import STATION, describe
 from weldscan.seam._runs import above, find_runs, resample, scatter
 from weldscan.seam._seam import Seam
-from weldscan.seam._settle import air_side, face_first
+from weldscan.seam._settle import air_side, face_first, is_corner
 from weldscan.seam._sketch import Sketch, sketch_scan
 from weldscan.seam._survey import Survey
 from weldscan.seam._trace import inside_out, mirrored
@@ -56,7 +56,7 @@ def _as_seams(stations: np.ndarray, tangent: np.ndarray, air: np.ndarray) -> lis
     for index in np.argsort(-stations["score"], kind="stable"):
         station = stations[[index]]
         if air_side(station, air) < 0:
-            if dots(station["plates"][0, 0], station["plates"][0, 1]) > -0.8:
+            if is_corner(station):
                 continue  # a rounded edge
             station = inside_out(station)
         (centre,), (toes,) = station["centre"], station["toes"]
@@ -159,7 +159,11 @@ def _as_lone_toe(curve: np.ndarray, runs: np.ndarray, end: int, upward: float, l
 
 @leaf
 def _levels_off(curve: np.ndarray, plate: np.record, toe: int, far: int, side: float) -> bool:
-    """Whether the surface bulges over the line from the toe, as a bead does and a bent plate does not."""
-    middle = (toe + far) // 2
-    ends = above(plate, curve[toe, 0], curve[toe, 1]) + above(plate, curve[far, 0], curve[far, 1])
-    return side * (above(plate, curve[middle, 0], curve[middle, 1]) - ends / 2) > 0.03 * side * ends
+    """Whether the surface gets flatter after its steepest, as a bead does and a bent plate does not."""
+    stride = (far - toe) / 4
+    steepest = rise = 0.0
+    for quarter in range(4):
+        start, end = toe + round(quarter * stride), toe + round((quarter + 1) * stride)
+        rise = side * (above(plate, curve[end, 0], curve[end, 1]) - above(plate, curve[start, 0], curve[start, 1]))
+        steepest = max(steepest, rise)
+    return rise < 0.8 * steepest

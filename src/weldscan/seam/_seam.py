@@ -15,6 +15,11 @@ class Seam:
     """Index into JOINTS."""
     surfaces: tuple[np.ndarray, ...]
     """The stations of the face and, if it shows a weld too, of the root."""
+    is_cut: tuple[bool, bool] = (True, True)
+    """See Trace.is_cut."""
+    is_air_guessed: bool = False
+    """Only the weld's shape says which side is air."""
+    is_air_in_doubt: bool = False
     notes: tuple[str, ...] = ()
 
     @property

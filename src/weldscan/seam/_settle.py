@@ -3,7 +3,7 @@
 import numpy as np
 
 from weldscan._threads import in_parallel, spans
-from weldscan.seam._layout import BUTT, FILLET, LAP
+from weldscan.seam._layout import BUTT, FILLET
 from weldscan.seam._path import Path, fit_path, interpolate
 from weldscan.seam._probe import STATION, probe_all
 from weldscan.seam._seam import Seam, typical
@@ -17,18 +17,7 @@ _BEYOND_MM = 1.0  # the trace stops up to a step short of the ends
 _STATIONS_PER_TASK = 25
 _ROOT_SHARE = 0.25  # of the stations must show a root bead, or the underside counts as flat
 _SAME_WIDTH = 0.08  # face and root closer in width than this are told apart by height
-_PARALLEL_COS = 0.98
 _MOST_SLANT = 0.2  # a weld runs along its path; a slanted cut through a pipe or a corner only looks like one
-_DEEPEST_UNDERFILL_MM = 0.8
-
-_BEAD_OR_GROOVE = (
-    "Seen from one side, a bead this low has the same shape as an underfilled groove seen from the other. "
-    "It was taken for a bead; if it is a groove, give the air side with --air."
-)
-_CONVEX_OR_CONCAVE = (
-    "A lap joint whose upper edge is melted away looks the same from both sides. The weld was taken to be convex; "
-    "if it is concave, give the air side with --air."
-)
 
 
 def settle(sketch: Sketch, trace: Trace, axis: np.ndarray | None, air: np.ndarray | None) -> Seam | None:
@@ -44,24 +33,17 @@ def settle(sketch: Sketch, trace: Trace, axis: np.ndarray | None, air: np.ndarra
         path = fit_path(stations["centre"], width, trace.is_ring, axis)
     stations = _ignore_far_wall(stations, path)
     side = air_side(stations, air)
-    if side < 0 and _is_corner(stations):
+    if side < 0 and is_corner(stations):
         return None  # a rounded or chamfered edge of the part
     if side < 0 or (side == 0 and joint != FILLET and _is_mostly_sunk(stations)):
         stations = inside_out(stations)
     root = _root(sketch, path, stations) if joint == BUTT else stations[:0]
     if not len(root):
-        return Seam(path, joint, (stations,), _doubts(stations, joint) if side == 0 else ())
+        return Seam(path, joint, (stations,), trace.is_cut, is_air_guessed=side == 0)
     surfaces = face_first(stations, root)
     if surfaces[0] is root:
         path = fit_path(root["centre"], typical(root["width"]), trace.is_ring, axis)
-    return Seam(path, joint, surfaces)
-
-
-def _doubts(stations: np.ndarray, joint: int) -> tuple[str, ...]:
-    """For a weld whose air side comes from its shape alone: say so where the other reading is a weld too."""
-    if joint == BUTT and typical(stations["rise"]) < max(_DEEPEST_UNDERFILL_MM, 0.05 * typical(stations["width"])):
-        return (_BEAD_OR_GROOVE,)
-    return (_CONVEX_OR_CONCAVE,) if joint == LAP and not _is_corner(stations) else ()
+    return Seam(path, joint, surfaces, trace.is_cut)
 
 
 def air_side(stations: np.ndarray, air: np.ndarray | None) -> int:
@@ -82,31 +64,13 @@ def face_first(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return (other, one) if is_other else (one, other)
 
 
-def is_an_edge_of(seam: Seam, other: Seam) -> bool:
-    """Whether a seam shares a plate with another but has the air on that plate's other side."""
-    if seam.joint == BUTT:
-        return False
-    for point, normal in _plate_planes(seam):
-        for other_point, other_normal in _plate_planes(other):
-            apart = np.linalg.norm(point - other_point)
-            if normal @ other_normal < -_PARALLEL_COS and abs((point - other_point) @ normal) < 0.4 + 0.03 * apart:
-                return True
-    return False
-
-
-def _plate_planes(seam: Seam) -> list[tuple[np.ndarray, np.ndarray]]:
-    station = seam.face[len(seam.face) // 2]
-    normals = units(station["up"] - station["plates"] * (station["plates"] @ station["up"])[:, None])
-    return list(zip(station["toes"], normals, strict=True))
-
-
-def _is_corner(stations: np.ndarray) -> bool:
+def is_corner(stations: np.ndarray) -> bool:
     return typical(dots(stations["plates"][:, 0], stations["plates"][:, 1])) > -0.8
 
 
 def _is_an_edge_sized_corner(stations: np.ndarray) -> bool:
     """A plate's edge shows the other face only under the plate, which is about as thick as the edge is high."""
-    if not _is_corner(stations):
+    if not is_corner(stations):
         return False
     ahead = np.array([typical(stations["ahead"][:, end]) for end in (0, 1)])
     height = np.array([typical(stations["plate_lengths"][:, end]) for end in (1, 0)]) + 2 * typical(stations["width"])
@@ -114,7 +78,7 @@ def _is_an_edge_sized_corner(stations: np.ndarray) -> bool:
 
 
 def _is_mostly_sunk(stations: np.ndarray) -> bool:
-    return bool((stations["sag"] - stations["rise"]).sum() > 0) and not _is_corner(stations)
+    return bool((stations["sag"] - stations["rise"]).sum() > 0) and not is_corner(stations)
 
 
 def _ignore_far_wall(stations: np.ndarray, path: Path) -> np.ndarray:
@@ -136,8 +100,9 @@ def _probe_along(sketch: Sketch, path: Path, known: np.ndarray, width: float, jo
     positions = np.linspace(-beyond, path.length + beyond, count, endpoint=not path.is_ring)
     along = path.locate(known["centre"])
     order = np.argsort(along)
-    ups = interpolate(positions, along[order], known["up"][order], path.length if path.is_ring else None)
-    return _probe(sketch, np.stack([*path.at(positions), ups], axis=1), width, joint)
+    period = path.length if path.is_ring else None
+    ups, widths = (interpolate(positions, along[order], known[name][order], period) for name in ("up", "width"))
+    return _probe(sketch, np.stack([*path.at(positions), ups], axis=1), (widths + width) / 2, joint)
 
 
 def _root(sketch: Sketch, path: Path, face: np.ndarray) -> np.ndarray:
@@ -147,10 +112,10 @@ def _root(sketch: Sketch, path: Path, face: np.ndarray) -> np.ndarray:
         return face[:0]
     tangents = path.at(path.locate(face["centre"]))[1]
     planes = np.stack([face["centre"] - depth * face["up"], tangents, -face["up"]], axis=1)
-    root = _probe(sketch, planes, 0.0, BUTT)
+    root = _probe(sketch, planes, np.zeros(len(planes)), BUTT)
     if len(root) < _ROOT_SHARE * len(face):
         return face[:0]
-    root = _probe(sketch, planes, typical(root["width"]), BUTT)
+    root = _probe(sketch, planes, np.full(len(planes), typical(root["width"])), BUTT)
     # On a thin plate the nearest surface can be the face again.
     root = root[_depths(root, path) > depth / 2]
     for end in (0, 1):  # under a wide face, a root's plates may not show their other side
@@ -162,10 +127,10 @@ def _depths(root: np.ndarray, path: Path) -> np.ndarray:
     return dots(root["centre"] - path.at(path.locate(root["centre"]))[0], root["up"]) if len(root) else np.empty(0)
 
 
-def _probe(sketch: Sketch, planes: np.ndarray, width: float, joint: int) -> np.ndarray:
+def _probe(sketch: Sketch, planes: np.ndarray, widths: np.ndarray, joint: int) -> np.ndarray:
     stations = np.zeros(len(planes), STATION)
     in_parallel(
-        lambda span: probe_all(sketch, planes, width, joint, *span, stations), spans(len(planes), _STATIONS_PER_TASK)
+        lambda span: probe_all(sketch, planes, widths, joint, *span, stations), spans(len(planes), _STATIONS_PER_TASK)
     )
     return _squarely_cut(stations[stations["score"] > 0])
 

@@ -70,10 +70,12 @@ def _check_units(survey: Survey) -> None:
         advice = "--units m" if size * 25.4 < 2 * SMALLEST_SCAN_MM else "--units m, --units in or --units cm"
         problem = f"too small to hold a weld. If the file is in other units, say so with {advice}"
     elif size > LARGEST_SCAN_MM:
-        problem = f"over the limit of {LARGEST_SCAN_MM / 1000:g} m. If the file is in micrometres, use --units um"
+        advice = "If the file is in micrometres, use --units um" if survey.scan.scale == 1 else "Check its units"
+        problem = f"over the limit of {LARGEST_SCAN_MM / 1000:g} m. {advice}"
     else:
         return
-    raise ReadError(f"{survey.scan.name}: the scan measures {survey.size_text()}, {problem}.")
+    sentences = (f"{survey.scan.name}: the scan measures {survey.size_text()}, {problem}.", *survey.scan.notes)
+    raise ReadError(" ".join(sentences))
 
 
 def _size_mesh(triangles: np.ndarray, scale: float) -> tuple[np.ndarray, np.ndarray, float, int]:

@@ -24,8 +24,8 @@ class Trace(NamedTuple):
     stations: np.ndarray
     """In order along the weld."""
     is_ring: bool
-    crosses_scan: bool
-    """Both ends are the scan's edge, not the bead's."""
+    is_cut: tuple[bool, bool]
+    """For each end, whether it is the scan's edge and not the bead's."""
     bead_length: float
     """Without the breaks."""
 
@@ -36,12 +36,12 @@ def trace_weld(sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, is_fixed: 
     ahead[:1] = behind[:1] = seed
     count, end, bead_length = _march(sketch, tuple(tangent), is_fixed, ahead)
     if end == _CLOSED:
-        return Trace(ahead[:count].copy(), True, True, bead_length)
+        return Trace(ahead[:count].copy(), True, (True, True), bead_length)
     back_count, back_end, back_length = _march(sketch, tuple(-tangent), is_fixed, behind)
     stations = np.concatenate([mirrored(behind[1:back_count][::-1]), ahead[:count]])
     if lap := _first_lap(stations):
-        return Trace(stations[-lap:], True, True, bead_length + back_length)
-    return Trace(stations, False, end == back_end == _RAN_OFF, bead_length + back_length)
+        return Trace(stations[-lap:], True, (True, True), bead_length + back_length)
+    return Trace(stations, False, (back_end == _RAN_OFF, end == _RAN_OFF), bead_length + back_length)
 
 
 def _first_lap(stations: np.ndarray) -> int:
@@ -92,7 +92,7 @@ def _march(sketch: Sketch, tangent: Vec, is_fixed: bool, stations: np.ndarray) -
             if step == short:
                 missed, blank = missed + step, blank + step if outcome == NO_SURFACE else 0.0
             if blank > _LONGEST_HOLE_MM or missed > min(_LONGEST_BREAK_MM, 3 * width + bead_length):
-                return count, _RAN_OFF if missed - blank < width and blank > 0 else _FADED, bead_length
+                return count, _RAN_OFF if missed - blank < 2.5 * width and blank > 0 else _FADED, bead_length
             step = short
             continue
         found = stations[count]
