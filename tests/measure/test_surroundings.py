@@ -63,3 +63,13 @@ def test_the_base_of_a_tee_carries_the_load_on_both_sides():
     ).toes
     is_on_base = toes["toe_z_mm"] < toes["toe_z_mm"].mean()
     assert toes["kt"][is_on_base].min() > 1.5 > 1 > toes["kt"][~is_on_base].max()
+
+
+def test_the_break_in_an_intermittent_fillet_is_no_weld():
+    def height(x, y):
+        size = np.clip((np.abs(x - 25) - 6) / 2, 0, 1)
+        return np.maximum(np.abs(y), size * (5.5 - 0.03 * y**2))
+
+    result = weldscan.measure(analytic.triangles(surface(height, np.arange(0, 50, 0.25), np.arange(-14, 14, 0.06))))
+    assert len(result.summary["seams"]) == 1
+    assert set(result.toes["status"][np.abs(result.toes["position_mm"] - 25) < 6]) == {"no_weld"}

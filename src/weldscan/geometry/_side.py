@@ -37,6 +37,7 @@ _LEAST_CLEAR_MM = 0.3  # of plate between spatter and a toe
 _UNSEEN_STEEPNESS = math.radians(30)  # the fit may be this much steeper than any chord of the curve
 _SPARSEST_PER_MM = 1.1
 _ASKEW_COS = math.cos(math.radians(15))  # a plate this far off its expected line is something else
+_BARE = 0.8  # of the way to the middle; a plate that runs on so far meets the other with no weld
 _LEAST_OVERLAP_MM = 0.02
 _LEAST_UNDERCUT_MM = 0.02  # and three times the plate's roughness
 _PLATE_MM = (5.0, 10.0)  # least and most plate under the plate line; between them, half the weld's width
@@ -65,7 +66,7 @@ def measure_side(
     toe.plate_point[0], toe.plate_point[1] = frame.x, frame.z
     toe.plate_direction[0], toe.plate_direction[1] = frame.hand * frame.dx, frame.hand * frame.dz
     side.roughness = rough.rms
-    if departure.kind == FLAT:
+    if departure.kind == FLAT or half[departure.start, U] * abs(frame.dx) > _BARE * width / 2:
         return NO_WELD
     side.crossing = departure.crossing if end == 0 else len(curve) - 1 - departure.crossing
     points = _near_points(near, frame, half[departure.bottom, U], half[departure.bottom, V], guide.toe_reach)

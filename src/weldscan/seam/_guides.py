@@ -22,6 +22,7 @@ GUIDE = np.dtype(
         ("end_x", "f8", 2),  # the section keeps what lies between these,
         ("over", "f8"),  # and no farther over or under the line plate - chord - plate than these
         ("under", "f8"),
+        ("under_chord", "f8"),  # between the toes: down into the corner, where a fillet may be missing
         ("toe_reach", "f8"),  # a mesh's own vertices are kept this far round each toe
     ]
 )
@@ -79,6 +80,8 @@ def _set_window(guides: np.ndarray, stations: np.ndarray) -> None:
     guides["end_x"] = guides["toe_x"] + guides["plate_dx"] * np.where(plate > 0, kept, KEPT_PLATE_MM)
     guides["over"] = stations["rise"].max() + _HEADROOM_MM
     guides["under"] = _steady(stations["sag"]).max() + np.minimum(_LEGROOM_MM, thickness / 2)
+    to_corner = (np.diff(guides["toe_x"]) / 2 * guides["plate_dz"] / np.abs(guides["plate_dx"])).min(axis=1)
+    guides["under_chord"] = np.maximum(guides["under"], to_corner + _EDGE_MM)
     guides["toe_reach"] = max(4.5, 0.25 * typical(stations["width"]))
 
 

@@ -236,9 +236,9 @@ def _is_kept(guide: np.record, x: float, z: float) -> bool:
     if guide.toe_x[0] < x < guide.toe_x[1]:
         share = (x - guide.toe_x[0]) / (guide.toe_x[1] - guide.toe_x[0])
         height = z - guide.toe_z[0] - share * (guide.toe_z[1] - guide.toe_z[0])
-    else:
-        end = 0 if x <= guide.toe_x[0] else 1
-        height = z - guide.toe_z[end] - (x - guide.toe_x[end]) * guide.plate_dz[end] / guide.plate_dx[end]
+        return -guide.under_chord <= height <= guide.over
+    end = 0 if x <= guide.toe_x[0] else 1
+    height = z - guide.toe_z[end] - (x - guide.toe_x[end]) * guide.plate_dz[end] / guide.plate_dx[end]
     return -guide.under <= height <= guide.over
 
 
