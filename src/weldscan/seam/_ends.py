@@ -19,7 +19,7 @@ from weldscan.seam._vector import Vec, corner, cross, dot, minus
 _STRIP_MM = 0.75  # half-width of the strip along the crown in which the end is looked for
 _INSIDE_MM = 2.0  # the search starts this far before the last station
 _BINS = 160
-_THIN = 0.1  # of the fullest bin; a cloud's bin with fewer points holds only outliers
+_THIN = 0.3  # of the emptiest bin on the weld; a cloud's bin with fewer points holds only outliers
 
 Box = tuple[Vec, Vec, Vec, Vec]
 """A point on the crown, the outward tangent, up, and the box's reach (along, across, up)."""
@@ -55,7 +55,8 @@ def _box(seam: Seam, station: np.void, position: float, outward: int, reach: flo
 
 def _end(counts: np.ndarray, farthest: np.ndarray, gap: float) -> float:
     """The farthest point before the first gap, or 0 if the crown was not scanned there."""
-    places = farthest[counts > (_THIN * counts.max() if gap < math.inf else 0)]
+    inside = counts[(counts > 0) & (farthest < 0)]
+    places = farthest[counts > (_THIN * inside.min() if gap < math.inf and len(inside) else 0)]
     breaks = np.flatnonzero((np.diff(places) > gap) & (places[1:] > gap))
     end = places[breaks[0]] if len(breaks) else places.max(initial=-math.inf)
     return float(end) if end > -0.75 * _INSIDE_MM else 0.0
