@@ -22,6 +22,7 @@ _USUAL_TRENDS = (0.5, 0.1, 0.2, 0.05, 0.5)
 _COUNT, _S, _HEIGHT, _W, _WW, _SW, _SS, _FIRST_TREND = range(8)  # columns of a bin's sums
 _MOST_BINS = 110
 _IN_LINE = 0.85  # squared correlation
+_SLANTED = 0.15  # change of place for each mm along the weld; a column of a grid has less
 _LEAST_FREEDOM = 25  # for a noise estimate worth having
 _STRAY_SIGMAS, _LEAST_STRAY_MM, _STRAY_ROUNDS = 6.0, 0.02, 3
 
@@ -128,7 +129,7 @@ def _shows_drift(sums: np.ndarray, slot: int, bin_width: float) -> bool:
     w, s = sums[slot, _W] / members, sums[slot, _S] / members
     spread, shared = sums[slot, _WW] / members - w * w, sums[slot, _SW] / members - s * w
     is_one_line = members > 2 and shared**2 > _IN_LINE * spread * (sums[slot, _SS] / members - s * s)
-    return spread > (0.6 * bin_width) ** 2 and not is_one_line
+    return spread > (0.6 * bin_width) ** 2 and not (is_one_line and abs(shared) > _SLANTED * spread)
 
 
 @inlined

@@ -15,7 +15,7 @@ from weldscan.seam._slice import slice_scan
 
 MOST_SECTIONS = 100_000
 SECTIONS_PER_TASK = 12
-_SLAB_SPACINGS = 3.5  # half-thickness of the slab whose points a toe is fitted to,
+_SLAB_SPACINGS = 4.5  # half-thickness of the slab whose points a toe is fitted to,
 _THICKEST_SLAB_MM = 0.25  # but a toe can change much within 1 mm, so no more unless the scan has no points nearer
 _ON_THE_END_MM = 1e-6
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from weldscan.seam._layout import BUTT
+from weldscan.seam._passes import over_chunks
 from weldscan.seam._seam import Seam, typical
 from weldscan.seam._settle import is_corner
 from weldscan.seam._survey import Survey
@@ -48,8 +49,9 @@ def _air_doubt(seam: Seam, survey: Survey) -> str:
 
 def _facing(seam: Seam, survey: Survey) -> float:
     """From 1, if the triangles on the weld all face its air side, to -1."""
-    triangles = survey.scan.coordinates
-    corners = triangles[:: len(triangles) // _SAMPLE | 1].astype(float) * survey.scan.scale
+    triangles, stride = survey.scan.coordinates, len(survey.elements) // _SAMPLE | 1
+    parts = over_chunks(triangles, lambda start, stop: triangles[start:stop:stride].astype(float))
+    corners = np.concatenate(parts) * survey.scan.scale
     corners = corners[np.isfinite(corners).all(axis=(1, 2))]
     stations = seam.face[:: len(seam.face) // 40 + 1]
     centres, offsets = stations["centre"] - survey.centre, corners[:, 0] - survey.centre

@@ -16,6 +16,7 @@ _LONGEST_BREAK_MM = 40.0  # of flush or hidden weld within one seam
 _LONGEST_HOLE_MM = 12.0
 _SIDEWAYS = 0.5  # slant at which the cut no longer crosses whatever is being followed
 _SHORTEST_RING_MM = 25.0
+_STEADY = 0.15  # change of width from one station to the next
 _MOST_STATIONS = 40_000
 _RAN_OFF, _FADED, _CLOSED = 0, 1, 2
 
@@ -102,10 +103,12 @@ def _march(sketch: Sketch, tangent: Vec, is_fixed: bool, stations: np.ndarray) -
         travelled, bead_length, missed, blank = travelled + missed + step, bead_length + step, 0.0, 0.0
         is_on_course = length(minus(centre, aim)) < 0.1 + 0.07 * step
         step = min(1.5 * step, max(_LONG_STEP_MM, short)) if is_on_course else max(step / 1.5, short)
+        # Where a bead fades, its centre sinks or swerves, and would steer the trace off the weld.
+        is_steady = not is_fixed and abs(found.width - width) < _STEADY * width
         width += 0.3 * (found.width - width)
-        for earlier in range(count - 1, -1, -1):
+        for earlier in range(count - 1 if is_steady else -1, -1, -1):
             chord = minus(centre, vec(stations[earlier].centre))
-            if length(chord) > _BASELINE_MM and not is_fixed:
+            if length(chord) > _BASELINE_MM:
                 tangent = unit(moved(times(tangent, 0.25), unit(chord), 1.0))
                 break
         count += 1
