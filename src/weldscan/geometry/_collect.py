@@ -39,7 +39,7 @@ def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findin
         for part in parts
         for start, count in zip(part.cut.offsets[::2].tolist(), part.cut.counts[:, 0].tolist(), strict=False)
     ]
-    records = np.concatenate([_records(part, options.step) for part in parts])
+    records = np.concatenate([_records(part) for part in parts])
     no_stress = (np.empty((0, 4), np.float32), np.zeros(len(records) + 1, np.int64))
     sections = Sections(records, toes, np.concatenate(curves), np.cumsum([0, *map(len, curves)]), *no_stress)
     summary, notes = describe_scan(cuts.seams, columns, toes[in_view], options)
@@ -63,23 +63,24 @@ def _without_ragged_ends(part: Measured, cuts: Cuts, step: float) -> Measured:
     """Leave out the planes at either end that run off the scan: they are not sections with a gap in them."""
     cut, seen = part.cut, (part.toes["status"] != GAP) | np.isfinite(part.toes["plate_point"][..., 0])
     whole, partial = np.flatnonzero((part.toes["status"] != GAP).all(axis=1)), np.flatnonzero(seen.any(axis=1))
-    if not len(whole) or cuts.seams.seams[cut.seam - 1].path.is_ring:
+    path = cuts.seams.seams[cut.seam - 1].path
+    if not len(whole) or path.is_ring:
         return part
     # Where the scan's edge crosses the weld at a real slant, the toe that is in view is worth keeping.
-    positions, length = cut.numbers * step, cuts.seams.seams[cut.seam - 1].path.length
-    first = whole[0] if positions[whole[0]] <= _RAGGED_MM + step else partial[0]
-    last = whole[-1] if positions[whole[-1]] >= length - _RAGGED_MM - step else partial[-1]
+    first = whole[0] if cut.positions[whole[0]] <= _RAGGED_MM + step else partial[0]
+    last = whole[-1] if cut.positions[whole[-1]] >= path.length - _RAGGED_MM - step else partial[-1]
     kept = slice(first, last + 1)
     offsets = cut.offsets[2 * first : 2 * last + 3]
-    cut = replace(cut, numbers=cut.numbers[kept], guides=cut.guides[kept], offsets=offsets, counts=cut.counts[kept])
+    per_section = {name: getattr(cut, name)[kept] for name in ("numbers", "positions", "guides", "counts")}
+    cut = replace(cut, offsets=offsets, **per_section)
     return Measured(cut, part.toes[kept], part.sides[kept], part.beads[kept])
 
 
-def _records(part: Measured, step: float) -> np.ndarray:
+def _records(part: Measured) -> np.ndarray:
     cut = part.cut
     records = np.zeros(len(cut.guides), SECTION_RECORD)
     records["seam"], records["surface"], records["joint"] = cut.seam, cut.surface, cut.joint
-    records["number"], records["position"] = cut.numbers, (cut.numbers * step).round(9)
+    records["number"], records["position"] = cut.numbers, cut.positions
     for name in ("origin", "across", "up"):
         records[name] = cut.guides[name]
     return records
@@ -88,7 +89,6 @@ def _records(part: Measured, step: float) -> np.ndarray:
 def _table(part: Measured, options: GeometryOptions) -> Table:
     """Columns of shape (sections, 2)."""
     cut, toes, sides, beads = part.cut, part.toes, part.sides, part.beads
-    positions = (cut.numbers * options.step).round(9)
     bands = np.array([*(f"{low:g}:{high:g}" for low, high in options.bands or ()), ""])
     radius, radius_u, angle, angle_u = toes["radius"], toes["radius_u"], sides["angle"], sides["angle_u"]
     inflection = toes["inflection"]
@@ -102,8 +102,8 @@ def _table(part: Measured, options: GeometryOptions) -> Table:
     per_section = {
         "seam": cut.seam,
         "section": cut.numbers,
-        "position_mm": positions,
-        "band": bands[band_of(positions, options.bands or ())],
+        "position_mm": cut.positions,
+        "band": bands[band_of(cut.positions, options.bands or ())],
         "surface": SURFACES[cut.surface],
         "joint": JOINTS[cut.joint],
         "height_mm": beads["height"],

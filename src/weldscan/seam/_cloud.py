@@ -34,7 +34,8 @@ def slice_cloud(
         seams.survey, seam.path, guides, numbers, step, (thin if spacing < _DENSE_MM else thick, thick)
     )
     counts = _counts(np.abs(points[:, 2]) <= thin, offsets)[1::2]
-    pitch, slant = _lines_of(points[slice(*offsets[2 * counts.argmax() + 1 :][:2])], guides[counts.argmax()], spacing)
+    fullest = counts.argmax()
+    pitch, slant = _lines_of(points[offsets[2 * fullest + 1] : offsets[2 * fullest + 2]], guides[fullest], spacing)
     is_often_empty = seams.reach > thin and np.mean(counts <= _EMPTY_SLAB * counts.max()) > _OFTEN
     if (is_often_empty or pitch > thin) and slant < _ALONG:
         reach = max(seams.reach if is_often_empty else 0.0, pitch) if slant < _ACROSS else 0.0

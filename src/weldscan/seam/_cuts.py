@@ -28,7 +28,8 @@ class Cut:
     surface: int
     joint: int
     numbers: np.ndarray
-    """Each section's position is its number times the step."""
+    positions: np.ndarray
+    """Each section's number times the step, in mm."""
     guides: np.ndarray
     curves: np.ndarray
     """(n, 2) float32. Section i has counts[i, 0] points in order, from offsets[2i]."""
@@ -124,4 +125,6 @@ def _cut_surface(seams: Seams, index: int, surface: int, numbers: np.ndarray, st
         lambda span: order_sections(points, offsets, kind == "mesh", column, *span, curves, counts),
         spans(len(guides), 2 * SECTIONS_PER_TASK),
     )
-    return Cut(index + 1, surface, seam.joint, numbers, guides, curves, points, offsets, counts)
+    return Cut(
+        index + 1, surface, seam.joint, numbers, (numbers * step).round(9), guides, curves, points, offsets, counts
+    )

@@ -82,14 +82,17 @@ def _search(sketch: Sketch, joint: int, axis: np.ndarray | None, air: np.ndarray
         traces = (_trace_from(sketch, point, tangent, normal, joint, seams, axis is not None) for tangent in tangents)
         trace = next(filter(None, traces), None)
         seam = trace and settle(sketch, trace, axis, air)
-        if not seam:
-            misses += 1
-        is_true = trace and typical(trace.stations["slant"]) < _SQUARE_SLANT
-        for stations in seam.surfaces if seam else [trace.stations] if trace and is_true else []:
-            is_open[is_open] = ~near(seeds.points[is_open], stations, 0.5, 2 * sketch.block)
+        searched: tuple[np.ndarray, ...] = ()
         if seam:
             seams.append(seam)
+            searched = seam.surfaces
             is_open &= seeds.bends > max(_LESSER_SEED * seeds.bends[index], min(2 * seeds.usual_bend, 0.1))
+        else:
+            misses += 1
+            if trace and typical(trace.stations["slant"]) < _SQUARE_SLANT:
+                searched = (trace.stations,)
+        for stations in searched:
+            is_open[is_open] = ~near(seeds.points[is_open], stations, 0.5, 2 * sketch.block)
     return without_lookalikes(seams)
 
 
