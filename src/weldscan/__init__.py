@@ -3,36 +3,23 @@
 Millimetres, degrees, newtons and MPa at every interface. Only the names in `__all__` are public.
 """
 
-from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from weldscan._errors import NoWeldError, OptionError, ReadError, WeldscanError
+from weldscan._base.errors import NoWeldError, OptionError, ReadError, WeldscanError
+from weldscan._base.lazy import on_first_use as _on_first_use
 from weldscan._version import __version__
 
 if TYPE_CHECKING:
-    from weldscan._result import Result, load_results
     from weldscan.assess import check
     from weldscan.geometry import Section
     from weldscan.pipeline import measure
-    from weldscan.report import view
+    from weldscan.results import Result, load_results
     from weldscan.simulate import synth
     from weldscan.stress import compare_kt, kt
     from weldscan.study import batch, doe
-
-# Imported on first use, because start-up time decides how fast a small scan is measured.
-_HOMES = {
-    "Result": "_result",
-    "Section": "geometry",
-    "batch": "study",
-    "check": "assess",
-    "compare_kt": "stress",
-    "doe": "study",
-    "kt": "stress",
-    "load_results": "_result",
-    "measure": "pipeline",
-    "synth": "simulate",
-    "view": "report",
-}
+    from weldscan.ui import view
+else:
+    __getattr__, __dir__ = _on_first_use(__name__)
 
 __all__ = [
     "NoWeldError",
@@ -52,13 +39,3 @@ __all__ = [
     "synth",
     "view",
 ]
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'weldscan' has no attribute {name!r}")
-    return getattr(_import_module(f"weldscan.{_HOMES[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__

@@ -3,11 +3,11 @@
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-from weldscan._errors import OptionError
-from weldscan.assess._options import AssessOptions
-from weldscan.geometry._options import GeometryOptions
-from weldscan.scan._options import ReadOptions
-from weldscan.stress._options import StressOptions
+from weldscan._base.errors import OptionError
+from weldscan.assess import AssessOptions
+from weldscan.geometry import GeometryOptions
+from weldscan.scan import ReadOptions
+from weldscan.stress import StressOptions
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from weldscan._columns import COLUMNS
-from weldscan._result import Result
+from weldscan._base.stages import Stages
 from weldscan._settings import Settings
-from weldscan._stages import Stages
-from weldscan._summary import summarise
 from weldscan.assess import assess_weld
-from weldscan.geometry._collect import measure_cuts
+from weldscan.geometry import measure_cuts
+from weldscan.results import COLUMNS, Result, summarise
 from weldscan.scan import read_scan
-from weldscan.seam import cut_seams, find_seams
+from weldscan.seam import find_seams
+from weldscan.section import cut_seams
 from weldscan.stress import find_stress
 
 __all__ = ["measure"]
@@ -25,10 +24,10 @@ def measure(scan: Any, **options: Any) -> Result:
 
     Raises ReadError, OptionError or NoWeldError.
     """
-    return _run(scan, Settings.parse(options), Stages())
+    return run_steps(scan, Settings.parse(options), Stages())
 
 
-def _run(source: Any, settings: Settings, stages: Stages) -> Result:
+def run_steps(source: Any, settings: Settings, stages: Stages) -> Result:
     with stages("read"):
         scan = read_scan(source, settings)
     with stages("find the weld"):
@@ -44,4 +43,4 @@ def _run(source: Any, settings: Settings, stages: Stages) -> Result:
     with stages("assess"):
         verdict = assess_weld(toes, sections, settings, seams=geometry.summary["seams"])
         toes |= verdict.columns
-    return Result(toes, summarise(scan, settings, toes, (geometry, stress, verdict)), sections)
+    return Result(toes, summarise(scan, settings.as_dict(), toes, (geometry, stress, verdict)), sections)

@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 
-from weldscan._columns import COLUMNS, TEXT_COLUMNS
 from weldscan.assess import assess_weld
 from weldscan.assess._options import AssessOptions
 from weldscan.geometry._section import SECTION_RECORD, TOE_RECORD, Sections
+from weldscan.results._columns import COLUMNS, TEXT_COLUMNS
 
 SOUND = {
     "status": "ok",

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from assess.made_weld import MadeWeld
 
-from weldscan.assess._spectrum import read_spectrum
+from weldscan.assess.fatigue._spectrum import read_spectrum
 
 ROOT = Path(__file__).parents[2]
 

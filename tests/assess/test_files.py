@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from weldscan import WeldscanError
-from weldscan.assess._formula import parse_formula
 from weldscan.assess._options import AssessOptions
-from weldscan.assess._spectrum import read_spectrum
-from weldscan.assess._standard import load_standard
+from weldscan.assess.fatigue._spectrum import read_spectrum
+from weldscan.assess.quality._limit_formula import parse_formula
+from weldscan.assess.quality._standard import load_standard
 
 RULE = '[[rule]]\nvalue = "undercut_mm"\n'
 

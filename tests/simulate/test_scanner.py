@@ -6,7 +6,7 @@ from click.testing import CliRunner
 from scipy.spatial import KDTree
 
 import weldscan
-from weldscan.cli._synth import command
+from weldscan.cli.commands._synth import command
 from weldscan.scan import read_scan
 from weldscan.scan._options import ReadOptions
 
@@ -30,7 +30,7 @@ def toe_points(truth):
     ids=str,
 )
 def test_closed_specimens_are_watertight_and_face_the_air(options, monkeypatch):
-    monkeypatch.setattr("weldscan.simulate._grid._BLOCK_POINTS", 2000)
+    monkeypatch.setattr("weldscan.simulate.scanner._grid._BLOCK_POINTS", 2000)
     corners = weldscan.synth(closed=True, spacing=0.2, plate=4, **options).scan
     vertices, faces = np.unique(corners.reshape(-1, 3), axis=0, return_inverse=True)
     mesh = trimesh.Trimesh(vertices, faces.reshape(-1, 3), process=False)

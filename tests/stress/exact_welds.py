@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from weldscan._columns import COLUMNS, JOINTS, STATUSES, SURFACES, TEXT_COLUMNS
 from weldscan.geometry._section import OUTLINE_POINTS, SECTION_RECORD, TOE_RECORD, Sections
+from weldscan.geometry._statuses import STATUSES
+from weldscan.results._columns import COLUMNS, TEXT_COLUMNS
+from weldscan.seam._names import JOINTS, SURFACES
 from weldscan.stress import find_stress
 from weldscan.stress._options import StressOptions
 

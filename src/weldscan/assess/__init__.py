@@ -1,5 +1,17 @@
-"""Verdicts: quality level, fatigue life and joint strength."""
+"""Judge a weld.
 
-from weldscan.assess._entry import assess_weld, check
+In: the table of toes and what the user states about the joint, or a case file.
+Out: a `quality` level, a `fatigue` life, or a joint's `strength`.
+"""
+
+from typing import TYPE_CHECKING
+
+from weldscan._base.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from weldscan.assess._entry import assess_weld, check
+    from weldscan.assess._options import AssessOptions
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = ["assess_weld", "check"]

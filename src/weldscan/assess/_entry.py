@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from weldscan._table import Findings, Table
+from weldscan._base.table import Findings, Table
 
 if TYPE_CHECKING:
     from weldscan.assess._options import AssessOptions
@@ -18,9 +18,9 @@ def assess_weld(
     wants_fatigue = options.stress_range is not None or options.spectrum is not None
     if options.standard is None and not wants_fatigue:
         return Findings()
-    from weldscan.assess._fatigue import assess_fatigue
-    from weldscan.assess._quality import grade_weld
     from weldscan.assess._weld import describe_weld
+    from weldscan.assess.fatigue._verdict import assess_fatigue
+    from weldscan.assess.quality._level import grade_weld
 
     weld = describe_weld(toes, sections, seams, options.step)
     parts = [grade_weld(weld, options)] if options.standard is not None else []
@@ -38,6 +38,6 @@ def check(case: str | os.PathLike[str] | Mapping[str, Any]) -> dict[str, Any]:
     Returns what `weldscan check --json` prints: `passed`, `headline`, `steps`, `values` and `notes`.
     docs/strength.md describes the keys. Raises ReadError.
     """
-    from weldscan.assess._case import check_case
+    from weldscan.assess.strength._case import check_case
 
     return check_case(case)

@@ -4,11 +4,11 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from weldscan._errors import OptionError
-from weldscan._options import choice, number, option
-from weldscan.geometry._options import GeometryOptions
-from weldscan.scan._options import ReadOptions
-from weldscan.stress._options import StressOptions
+from weldscan._base.errors import OptionError
+from weldscan._base.options import choice, number, option
+from weldscan.geometry import GeometryOptions
+from weldscan.scan import ReadOptions
+from weldscan.stress import StressOptions
 
 MAX_STRESS_RANGE = 5000.0  # MPa, beyond any steel: a larger figure is in another unit
 DEFAULT_GAMMA_MF = 1.25
@@ -79,12 +79,12 @@ class AssessOptions(StressOptions, ReadOptions, GeometryOptions):
             )
         # The files are read here as well, so that a mistake in one shows before the scan is measured.
         if self.standard is not None:
-            from weldscan.assess._standard import load_standard
+            from weldscan.assess.quality._standard import load_standard
 
             standard = load_standard(self.standard)
             if self.require is not None:
                 object.__setattr__(self, "require", standard.level_named(self.require))
         if self.spectrum is not None:
-            from weldscan.assess._spectrum import read_spectrum
+            from weldscan.assess.fatigue._spectrum import read_spectrum
 
             read_spectrum(self.spectrum)

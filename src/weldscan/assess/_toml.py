@@ -9,8 +9,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NoReturn
 
-from weldscan._errors import ReadError
-from weldscan._text import read_text
+from weldscan._base.errors import ReadError
+from weldscan._base.text import read_text
 
 FORMAT_VERSION = 1
 MAX_BYTES = 1_000_000  # the largest real file has a few thousand

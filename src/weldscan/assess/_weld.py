@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._table import Table
+from weldscan._base.table import Table
 from weldscan.geometry import Sections
 
 COVERAGE = 2.0  # standard uncertainties within which a value is borderline: about 95 %

@@ -7,7 +7,7 @@ from importlib import import_module
 
 import click
 
-from weldscan._errors import WeldscanError
+from weldscan._base.errors import WeldscanError
 from weldscan._version import __version__
 
 _COMMANDS = ("measure", "batch", "kt", "doe", "check", "view", "synth")
@@ -22,7 +22,7 @@ class _LazyGroup(click.Group):
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return import_module(f"weldscan.cli._{cmd_name}").command if cmd_name in _COMMANDS else None
+        return import_module(f"weldscan.cli.commands._{cmd_name}").command if cmd_name in _COMMANDS else None
 
     def invoke(self, ctx: click.Context) -> object:
         try:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from weldscan._options import Options, flag_name
+from weldscan._base.options import Options, flag_name
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -40,7 +40,7 @@ def echo_json(value: Any) -> None:
 
 def announce_compiling() -> None:
     """Tell the user why this run is slow, if it turns out to compile."""
-    from weldscan._jit import on_compile
+    from weldscan._compiled.cache import on_compile
 
     message = "weldscan: compiling for this machine. This happens once and takes up to a minute."
     on_compile.append(lambda: click.echo(message, err=True))

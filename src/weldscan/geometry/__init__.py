@@ -1,5 +1,20 @@
-"""Sections -> plates, toes and bead."""
+"""Measure each section.
 
-from weldscan.geometry._section import Section, Sections, Toe
+In: `Cuts`.
+Out: `Sections`, with their plates, toes and bead, and the geometric columns of the table of toes.
+"""
+
+from typing import TYPE_CHECKING
+
+from weldscan._base.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from weldscan.geometry._collect import measure_cuts
+    from weldscan.geometry._measure import compile_kernel
+    from weldscan.geometry._options import GeometryOptions
+    from weldscan.geometry._section import Section, Sections, Toe
+    from weldscan.geometry._statuses import STATUSES
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = ["Section", "Sections", "Toe"]

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from weldscan._jit import leaf, routine
-from weldscan._numeric import clamp, norm
-from weldscan.geometry._side import GAP
+from weldscan._compiled.jit import leaf, routine
+from weldscan._compiled.numeric import clamp, norm
+from weldscan.geometry._statuses import GAP
 
 BEAD = np.dtype(
     [

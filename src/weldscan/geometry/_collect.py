@@ -4,18 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from weldscan._columns import JOINTS, SIDES, STATUSES, SURFACES
-from weldscan._errors import NoWeldError
-from weldscan._table import Findings, Table
+from weldscan._base.errors import NoWeldError
+from weldscan._base.table import Findings, Table
 from weldscan.geometry._measure import Measured, measure_cut
 from weldscan.geometry._options import GeometryOptions
-from weldscan.geometry._quality import describe_scan
+from weldscan.geometry._scan_quality import describe_scan
 from weldscan.geometry._section import SECTION_RECORD, Sections
-from weldscan.geometry._side import GAP, NO_WELD, UNRESOLVED
-from weldscan.seam._cuts import Cuts, band_of
-from weldscan.seam._layout import BUTT, FILLET
-from weldscan.seam._lookalikes import shared_plates
-from weldscan.seam._seam import Seam
+from weldscan.geometry._statuses import GAP, NO_WELD, STATUSES, UNRESOLVED
+from weldscan.seam import BUTT, FILLET, JOINTS, SIDES, SURFACES, Seam, shared_plates
+from weldscan.section import Cuts, band_of
 
 _RAGGED_MM = 2.0
 
@@ -71,18 +68,18 @@ def _without_ragged_ends(part: Measured, cuts: Cuts, step: float) -> Measured:
     last = whole[-1] if cut.positions[whole[-1]] >= path.length - _RAGGED_MM - step else partial[-1]
     kept = slice(first, last + 1)
     offsets = cut.offsets[2 * first : 2 * last + 3]
-    per_section = {name: getattr(cut, name)[kept] for name in ("numbers", "positions", "guides", "counts")}
+    per_section = {name: getattr(cut, name)[kept] for name in ("numbers", "positions", "placements", "counts")}
     cut = replace(cut, offsets=offsets, **per_section)
     return Measured(cut, part.toes[kept], part.sides[kept], part.beads[kept])
 
 
 def _records(part: Measured) -> np.ndarray:
     cut = part.cut
-    records = np.zeros(len(cut.guides), SECTION_RECORD)
+    records = np.zeros(len(cut.placements), SECTION_RECORD)
     records["seam"], records["surface"], records["joint"] = cut.seam, cut.surface, cut.joint
     records["number"], records["position"] = cut.numbers, cut.positions
     for name in ("origin", "across", "up"):
-        records[name] = cut.guides[name]
+        records[name] = cut.placements[name]
     return records
 
 
@@ -141,7 +138,9 @@ def _measured_thickness(toes: np.ndarray, joint: int) -> np.ndarray:
 
 
 def _in_scan(name: str, points: np.ndarray, part: Measured) -> Table:
-    guides = part.cut.guides[:, None]
-    offsets = np.nan_to_num(part.sides["w"])[..., None] * guides["tangent"]
-    placed = guides["origin"] + points[..., :1] * guides["across"] + points[..., 1:] * guides["up"] + offsets
+    placements = part.cut.placements[:, None]
+    offsets = np.nan_to_num(part.sides["w"])[..., None] * placements["tangent"]
+    placed = (
+        placements["origin"] + points[..., :1] * placements["across"] + points[..., 1:] * placements["up"] + offsets
+    )
     return {f"{name}_{axis}_mm": placed[..., index] for index, axis in enumerate("xyz")}

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldscan._jit import kernel
-from weldscan._threads import in_parallel, spans
+from weldscan._compiled.jit import kernel
+from weldscan._compiled.threads import in_parallel, spans
 from weldscan.geometry._bead import BEAD, measure_bead
 from weldscan.geometry._section import TOE_RECORD
-from weldscan.geometry._side import GAP, OK, SIDE, UNRESOLVED, measure_side
-from weldscan.geometry._toe import SURE
-from weldscan.seam._cuts import SECTIONS_PER_TASK, Cut
-from weldscan.seam._guides import GUIDE
-from weldscan.seam._layout import BUTT
+from weldscan.geometry._side import SIDE, measure_side
+from weldscan.geometry._statuses import GAP, OK, UNRESOLVED
+from weldscan.geometry.toe._fit import SURE
+from weldscan.seam import BUTT
+from weldscan.section import PLACEMENT, SECTIONS_PER_TASK, Cut
 
 _FEWEST_POINTS = 12
 _NEIGHBOURS, _MOSTLY = 5, 0.7  # sections to each side, and the share of them
@@ -32,10 +32,10 @@ class Measured:
 
 
 def measure_cut(cut: Cut) -> Measured:
-    count = len(cut.guides)
+    count = len(cut.placements)
     toes, sides, beads = _blank((count, 2), TOE_RECORD), _blank((count, 2), SIDE), _blank((count,), BEAD)
-    toes["plate_length"], toes["plate_thickness"] = cut.guides["plate_length"], cut.guides["thickness"]
-    arrays = (cut.curves, cut.points, cut.offsets, cut.counts, cut.guides)
+    toes["plate_length"], toes["plate_thickness"] = cut.placements["plate_length"], cut.placements["thickness"]
+    arrays = (cut.curves, cut.points, cut.offsets, cut.counts, cut.placements)
     in_parallel(
         lambda span: _measure_sections(*arrays, cut.joint == BUTT, *span, toes, sides, beads),
         spans(count, SECTIONS_PER_TASK),
@@ -48,7 +48,7 @@ def compile_kernel() -> None:
     """Compile by measuring no sections."""
     arrays = (np.empty((0, 2), np.float32), np.empty((0, 3), np.float32), np.empty(0, int), np.empty((0, 2), int))
     records = (np.empty((0, 2), TOE_RECORD), np.empty((0, 2), SIDE), np.empty(0, BEAD))
-    _measure_sections(*arrays, np.empty(0, GUIDE), True, 0, 0, *records)
+    _measure_sections(*arrays, np.empty(0, PLACEMENT), True, 0, 0, *records)
 
 
 def _use_bounds(toes: np.ndarray, sides: np.ndarray) -> None:
@@ -78,7 +78,7 @@ def _measure_sections(
     points: np.ndarray,
     offsets: np.ndarray,
     counts: np.ndarray,
-    guides: np.ndarray,
+    placements: np.ndarray,
     is_butt: bool,
     start: int,
     stop: int,
@@ -93,5 +93,5 @@ def _measure_sections(
             toe = toes[index, end]
             toe.status = GAP
             if toe.plate_length > 0 and len(curve) >= _FEWEST_POINTS:
-                toe.status = measure_side(curve, near, guides[index], end, toe, sides[index, end])
+                toe.status = measure_side(curve, near, placements[index], end, toe, sides[index, end])
         measure_bead(curve, toes[index], sides[index], is_butt, beads[index])

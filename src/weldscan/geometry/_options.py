@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from weldscan._options import choice, number, option
-from weldscan.seam._options import SeamOptions
+from weldscan._base.options import choice, number, option
+from weldscan.seam import SeamOptions
 
 
 @dataclass(frozen=True, kw_only=True)

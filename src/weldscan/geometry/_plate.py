@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._jit import leaf, routine
-from weldscan._numeric import MAD_TO_SIGMA, integer, median_of, norm
-from weldscan.geometry._fit import U, V
+from weldscan._compiled.jit import leaf, routine
+from weldscan._compiled.numeric import MAD_TO_SIGMA, integer, median_of, norm
+from weldscan.geometry.toe._least_squares import U, V
 
 SHORTEST_PLATE_MM = 0.8
 QUIETEST_MM = 0.00015  # no scanner does better, and exact data must not be fitted to its last digit

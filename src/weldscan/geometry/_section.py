@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._columns import JOINTS, SIDES, STATUSES, SURFACES
+from weldscan.geometry._statuses import STATUSES
+from weldscan.seam import JOINTS, SIDES, SURFACES
 
 OUTLINE_POINTS = 64
 

@@ -4,21 +4,28 @@ import math
 
 import numpy as np
 
-from weldscan._columns import STATUSES
-from weldscan._jit import leaf, routine
-from weldscan._numeric import clamp, norm
-from weldscan.geometry._fit import U, V
-from weldscan.geometry._locate import FLAT, SINKS, Departure, S, angle_at, clear_plate, find_departure, has_a_blob
+from weldscan._compiled.jit import leaf, routine
+from weldscan._compiled.numeric import clamp, norm
 from weldscan.geometry._plate import Frame, Roughness, fit_plate, from_frame, to_frame
-from weldscan.geometry._reading import groove_depth
-from weldscan.geometry._scales import density_at, plate_noise, spacing_at
 from weldscan.geometry._section import OUTLINE_POINTS
-from weldscan.geometry._slab import W
-from weldscan.geometry._spline import point_at
-from weldscan.geometry._three_point import three_point
-from weldscan.geometry._toe import ToeFit, fit_toe, on_the_plane
-
-OK, UNRESOLVED, GAP, OBSTRUCTED, NO_WELD = range(len(STATUSES))
+from weldscan.geometry._statuses import GAP, NO_WELD, OBSTRUCTED, OK, UNRESOLVED
+from weldscan.geometry.toe._arc_model import point_at
+from weldscan.geometry.toe._first_guess import (
+    FLAT,
+    SINKS,
+    Departure,
+    S,
+    angle_at,
+    clear_plate,
+    find_departure,
+    has_a_blob,
+)
+from weldscan.geometry.toe._fit import ToeFit, fit_toe, on_the_plane
+from weldscan.geometry.toe._least_squares import U, V
+from weldscan.geometry.toe._radius_and_angle import groove_depth
+from weldscan.geometry.toe._slab import W
+from weldscan.geometry.toe._three_point import three_point
+from weldscan.geometry.toe._windows import density_at, plate_noise, spacing_at
 
 SIDE = np.dtype(
     [
@@ -45,14 +52,16 @@ _PLATE_MM = (5.0, 10.0)  # least and most plate under the plate line; between th
 
 @routine
 def measure_side(
-    curve: np.ndarray, near: np.ndarray, guide: np.record, end: int, toe: np.record, side: np.record
+    curve: np.ndarray, near: np.ndarray, placement: np.record, end: int, toe: np.record, side: np.record
 ) -> int:
     """Fill in the records of the left (0) or right (1) side, and return its status."""
-    frame = Frame(guide.toe_x[end], guide.toe_z[end], -guide.plate_dx[end], -guide.plate_dz[end], 1.0 - 2 * end)
-    width = norm(guide.toe_x[1] - guide.toe_x[0], guide.toe_z[1] - guide.toe_z[0])
-    half = _half_curve(curve, guide, end, frame)
+    frame = Frame(
+        placement.toe_x[end], placement.toe_z[end], -placement.plate_dx[end], -placement.plate_dz[end], 1.0 - 2 * end
+    )
+    width = norm(placement.toe_x[1] - placement.toe_x[0], placement.toe_z[1] - placement.toe_z[0])
+    half = _half_curve(curve, placement, end, frame)
     plate = clamp(0.5 * width, _PLATE_MM[0], _PLATE_MM[1])
-    stop = -min(guide.plate_gap[end], 0.6 * guide.plate_length[end])
+    stop = -min(placement.plate_gap[end], 0.6 * placement.plate_length[end])
     rough, departure = Roughness(0.0, 0.0, 0.0), Departure(FLAT, 0, 0, 0)
     for _ in range(2):  # the second time, right up to the toe that the first found
         frame, rough = fit_plate(half, frame, stop - plate, stop)
@@ -61,7 +70,7 @@ def measure_side(
         departure = find_departure(half, rough, width)
         if departure.kind != FLAT:
             stop = half[departure.start, U] - 0.15
-    if -(frame.dx * guide.plate_dx[end] + frame.dz * guide.plate_dz[end]) < _ASKEW_COS:
+    if -(frame.dx * placement.plate_dx[end] + frame.dz * placement.plate_dz[end]) < _ASKEW_COS:
         return GAP
     toe.plate_point[0], toe.plate_point[1] = frame.x, frame.z
     toe.plate_direction[0], toe.plate_direction[1] = frame.hand * frame.dx, frame.hand * frame.dz
@@ -69,7 +78,7 @@ def measure_side(
     if departure.kind == FLAT or half[departure.start, U] * abs(frame.dx) > _BARE * width / 2:
         return NO_WELD
     side.crossing = departure.crossing if end == 0 else len(curve) - 1 - departure.crossing
-    points = _near_points(near, frame, half[departure.bottom, U], half[departure.bottom, V], guide.toe_reach)
+    points = _near_points(near, frame, half[departure.bottom, U], half[departure.bottom, V], placement.toe_reach)
     if density_at(points, half[departure.bottom, U]) < _SPARSEST_PER_MM:
         points = on_the_plane(half)  # long triangles, with no corner near this plane
     noise = plate_noise(points, half[departure.start, U], rough)
@@ -98,9 +107,11 @@ def measure_side(
 
 
 @routine
-def _half_curve(curve: np.ndarray, guide: np.record, end: int, frame: Frame) -> np.ndarray:
+def _half_curve(curve: np.ndarray, placement: np.record, end: int, frame: Frame) -> np.ndarray:
     """(n, 3): u, v and arc length from this side's end to the weld's middle, or all of a bead with one toe."""
-    middle = (guide.toe_x[0] + guide.toe_x[1]) / 2 if guide.plate_length[1 - end] else guide.toe_x[1 - end]
+    middle = (
+        (placement.toe_x[0] + placement.toe_x[1]) / 2 if placement.plate_length[1 - end] else placement.toe_x[1 - end]
+    )
     half, count, s = np.empty((len(curve), 3)), 0, 0.0
     for count in range(len(curve) + 1):
         index = count if end == 0 else len(curve) - 1 - count

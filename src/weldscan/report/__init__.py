@@ -1,8 +1,20 @@
-"""Results -> figures, HTML and the 3D view."""
+"""Draw a result. Nothing here measures.
 
-from weldscan.report._html import report_html
-from weldscan.report._plot import plot_section
-from weldscan.report._ply import result_ply
-from weldscan.report._view import view
+In: a `Result` or a `Section`.
+Out: the HTML `page`, its `figures`, and the 3D `scene`.
+"""
+
+from typing import TYPE_CHECKING
+
+from weldscan._base.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from weldscan.report.figures._section_plot import plot_section
+    from weldscan.report.page._html import report_html
+    from weldscan.report.page._render import NOT_MEASURED, figure_uri, fixed, render
+    from weldscan.report.scene._ply import result_ply
+    from weldscan.report.scene._show import check_window, show_result
+else:
+    __getattr__, __dir__ = on_first_use(__name__, view="weldscan")
 
 __all__ = ["plot_section", "report_html", "result_ply", "view"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldscan._table import Table
-from weldscan.report._page import NOT_MEASURED, fixed
+from weldscan._base.table import Table
+from weldscan.report.page._render import NOT_MEASURED, fixed
 
 _UNKNOWN_SPREAD = 100  # in any of our units, more says only that the fit could not tell
 

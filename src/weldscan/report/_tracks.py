@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._columns import SURFACES
-from weldscan._result import Result
+from weldscan.results import Result
+from weldscan.seam import SURFACES
 
 _NEIGHBOUR_STEPS = 1.5  # sections further apart than this many steps have a missing one between them
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weldscan._threads import in_parallel, spans
+from weldscan._compiled.threads import in_parallel, spans
 from weldscan.scan._content import Unreadable
 from weldscan.scan._options import Box
 

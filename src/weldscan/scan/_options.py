@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from weldscan._options import Options, choice, numbers, option
+from weldscan._base.options import Options, choice, numbers, option
 
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4}
 UNIT_SPELLINGS = {

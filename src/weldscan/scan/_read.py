@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._errors import ReadError
-from weldscan._text import cannot_open, file_size
+from weldscan._base.errors import ReadError
+from weldscan._base.text import cannot_open, file_size
 from weldscan.scan._content import MAX_FILE_BYTES, MAX_LOADED_BYTES, Content, Data, Unreadable
 from weldscan.scan._options import MM_PER_UNIT, ReadOptions
-from weldscan.scan._points import profile_plane, valid_points
+from weldscan.scan._profile_or_cloud import profile_plane, valid_points
 from weldscan.scan._scan import Scan
-from weldscan.scan._stl import is_binary_stl, read_binary_stl
+from weldscan.scan.readers._stl import is_binary_stl, read_binary_stl
 
 SUFFIXES = frozenset({".stl", ".ply", ".obj", ".off", ".3mf", ".glb", ".pcd", ".xyz", ".asc", ".txt", ".csv", ".pts"})
 """Of the files that a folder of scans is searched for, in lower case."""
@@ -52,7 +52,7 @@ def _read_file(path: Path, options: ReadOptions) -> tuple[Content, dict[str, Any
     if suffix == ".stl" and is_binary_stl(data):
         reader: Callable[[Data], Content] = read_binary_stl
     else:  # the commonest case does not pay for importing the other readers
-        from weldscan.scan._formats import choose_reader
+        from weldscan.scan.readers._choose import choose_reader
 
         reader = choose_reader(data, suffix, options)
     if reader is not read_binary_stl:
@@ -61,7 +61,7 @@ def _read_file(path: Path, options: ReadOptions) -> tuple[Content, dict[str, Any
 
 
 def _read_object(source: Any, options: ReadOptions) -> tuple[Content, dict[str, Any]]:
-    from weldscan.scan._objects import read_object
+    from weldscan.scan.readers._objects import read_object
 
     content = read_object(source, options)
     array = content.coordinates

@@ -1,6 +1,23 @@
-"""Scan -> weld paths -> ordered sections."""
+"""Find the welds.
 
-from weldscan.seam._cuts import Cuts, cut_seams
-from weldscan.seam._find import find_seams
+In: a `Scan`.
+Out: `Seams`: for each weld its centre line, its kind of joint, its air side, and stations that place its toes roughly.
 
-__all__ = ["Cuts", "cut_seams", "find_seams"]
+`survey` sketches the scan, `recognise` tells a weld in one plane of the sketch, and `follow` traces it to its ends.
+"""
+
+from typing import TYPE_CHECKING
+
+from weldscan._base.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from weldscan.seam._find import find_seams
+    from weldscan.seam._names import BUTT, FILLET, JOINTS, SIDES, SURFACES
+    from weldscan.seam._options import SeamOptions
+    from weldscan.seam._seam import Seam, Seams, typical
+    from weldscan.seam.follow._centre_line import Path, interpolate
+    from weldscan.seam.recognise._lookalikes import shared_plates
+    from weldscan.seam.recognise._rough_section import SLAB_REACHES
+    from weldscan.seam.survey._survey import Survey
+else:
+    __getattr__, __dir__ = on_first_use(__name__)

@@ -4,23 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from weldscan._columns import JOINTS
-from weldscan._errors import NoWeldError
-from weldscan.scan._scan import Scan
-from weldscan.seam._doubts import with_doubts
-from weldscan.seam._ends import orient, reach_ends
-from weldscan.seam._layout import ANY_JOINT, LOWEST_BEAD_MM
-from weldscan.seam._lookalikes import near, without_lookalikes
+from weldscan._base.errors import NoWeldError
+from weldscan._compiled.vector import dots, units
+from weldscan.scan import Scan
+from weldscan.seam._find_in_profile import profile_seams
+from weldscan.seam._names import JOINTS
 from weldscan.seam._options import SeamOptions
-from weldscan.seam._probe import STATION, probe_all
-from weldscan.seam._profile import profile_seams
 from weldscan.seam._seam import Seam, Seams, typical
-from weldscan.seam._seeds import find_seeds
-from weldscan.seam._settle import settle
-from weldscan.seam._sketch import FINEST_CELL_MM, MOST_CELLS, Sketch, cell_size, sketch_scan
-from weldscan.seam._survey import Survey, survey_scan
-from weldscan.seam._trace import Trace, trace_weld
-from weldscan.seam._vector import dots, units
+from weldscan.seam.follow._ends import orient, reach_ends
+from weldscan.seam.follow._trace import Trace, trace_weld
+from weldscan.seam.follow._trace_to_seam import seam_of_trace
+from weldscan.seam.recognise._assumptions import with_assumptions
+from weldscan.seam.recognise._joint_shape import ANY_JOINT, LOWEST_BEAD_MM
+from weldscan.seam.recognise._lookalikes import near, without_lookalikes
+from weldscan.seam.recognise._station import STATION, probe_all
+from weldscan.seam.survey._seeds import find_seeds
+from weldscan.seam.survey._sketch import FINEST_CELL_MM, MOST_CELLS, Sketch, cell_size, sketch_scan
+from weldscan.seam.survey._survey import Survey, survey_scan
 
 _MOST_MISSES = 300  # seeds tried in vain before the search stops
 _LESSER_SEED = 0.2  # of the bend at a weld already found; fainter places are not tried
@@ -47,7 +47,9 @@ def find_seams(scan: Scan, options: SeamOptions) -> Seams:
         sketch = sketch_scan(survey, cell)
         if seams := _search(sketch, joint, axis, None if air is None else np.array(air)):
             break
-    seams = [orient(with_doubts(reach_ends(seam, survey, sketch.reach), survey), options.reverse) for seam in seams]
+    seams = [
+        orient(with_assumptions(reach_ends(seam, survey, sketch.reach), survey), options.reverse) for seam in seams
+    ]
     return Seams(survey, _numbered(survey, seams, options), sketch.reach, sketch.reach > sketch.cell)
 
 
@@ -81,7 +83,7 @@ def _search(sketch: Sketch, joint: int, axis: np.ndarray | None, air: np.ndarray
         tangents = (direction, units(np.cross(direction, normal))) if axis is None else (axis,)
         traces = (_trace_from(sketch, point, tangent, normal, joint, seams, axis is not None) for tangent in tangents)
         trace = next(filter(None, traces), None)
-        seam = trace and settle(sketch, trace, axis, air)
+        seam = trace and seam_of_trace(sketch, trace, axis, air)
         searched: tuple[np.ndarray, ...] = ()
         if seam:
             seams.append(seam)

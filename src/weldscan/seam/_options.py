@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from weldscan._columns import JOINTS
-from weldscan._options import Options, choice, number, numbers, option, switch
+from weldscan._base.options import Options, choice, number, numbers, option, switch
+from weldscan.seam._names import JOINTS
 
 Vector = tuple[float, ...]
 Bands = tuple[tuple[float, ...], ...]

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldscan.seam._path import Path
-from weldscan.seam._survey import Survey
+from weldscan.seam.follow._centre_line import Path
+from weldscan.seam.survey._survey import Survey
 
 
 @dataclass(frozen=True)

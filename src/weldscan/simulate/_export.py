@@ -8,8 +8,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from weldscan._errors import OptionError, WeldscanError
-from weldscan._files import write_whole
+from weldscan._base.errors import OptionError, WeldscanError
+from weldscan._base.files import write_whole
 
 TRUTH_SUFFIX = ".truth.csv"
 _TEXT_SUFFIXES = (".xyz", ".asc", ".txt", ".csv")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from weldscan._options import Options, Parser, choice, number, numbers, option, switch
+from weldscan._base.options import Options, Parser, choice, number, numbers, option, switch
 
 SHAPES = ("butt", "pipe", "fillet", "ring", "tee", "cruciform", "lap", "lap-full")
 FORMS = ("mesh", "cloud", "lines", "profile")

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._errors import OptionError
-from weldscan._table import Table, csv_bytes
-from weldscan.simulate._blemishes import Blemishes, make_blemishes
+from weldscan._base.errors import OptionError
+from weldscan._base.table import Table, csv_bytes
 from weldscan.simulate._export import form_for, save
-from weldscan.simulate._grid import make_grid
 from weldscan.simulate._options import SynthOptions
-from weldscan.simulate._scanner import Scanner
-from weldscan.simulate._specimen import Specimen, make_specimen
 from weldscan.simulate._truth import true_toes
+from weldscan.simulate.scanner._grid import make_grid
+from weldscan.simulate.scanner._scanner import Scanner
+from weldscan.simulate.specimen._blemishes import Blemishes, make_blemishes
+from weldscan.simulate.specimen._specimen import Specimen, make_specimen
 
 _MOST_POINTS_IN_FILE = 100_000_000  # 200 M triangles: a 10 GB STL
 _MOST_POINTS_IN_MEMORY = 10_000_000  # 20 M triangles: 1.4 GB

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._columns import SIDES
-from weldscan._table import Table
-from weldscan.simulate._blemishes import Blemishes, touched
-from weldscan.simulate._curve import trace
-from weldscan.simulate._specimen import Specimen
-from weldscan.simulate._weld import Plate, Weld
+from weldscan._base.table import Table
+from weldscan.seam import SIDES
+from weldscan.simulate.specimen._blemishes import Blemishes, touched
+from weldscan.simulate.specimen._curve import trace
+from weldscan.simulate.specimen._specimen import Specimen
+from weldscan.simulate.specimen._weld import Plate, Weld
 
 _CHORDS = 200  # per piece, for throat and overlap: within a micrometre on a 20 mm bead
 _ROUNDING_MM = 1e-9

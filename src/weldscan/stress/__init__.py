@@ -1,8 +1,20 @@
-"""Geometry -> Kt, by published formulas or by solving the stress on the section."""
+"""Give each toe its stress concentration.
 
-from weldscan.stress._compare import KtComparison, compare_kt
-from weldscan.stress._find import find_stress, notch_stress_factors
-from weldscan.stress._formulas import FORMULA_BIAS
-from weldscan.stress._typed_in import kt
+In: the table of toes and its `Sections`, or a bead's dimensions as typed in.
+Out: Kt, from the published `formulas` or from the stress solved in the section's `plane`.
+"""
+
+from typing import TYPE_CHECKING
+
+from weldscan._base.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from weldscan.stress._compare import KtComparison, compare_kt
+    from weldscan.stress._find import find_stress, notch_stress_factors
+    from weldscan.stress._options import DEFAULT_FORMULA, ELASTIC, LOADS, UNDERSIDES, StressOptions
+    from weldscan.stress._typed_in import MODELS, UNITS, kt
+    from weldscan.stress.formulas._published import FORMULA_BIAS, FORMULA_COLUMNS
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = ["FORMULA_BIAS", "KtComparison", "compare_kt", "find_stress", "kt", "notch_stress_factors"]

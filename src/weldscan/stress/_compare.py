@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._errors import OptionError
-from weldscan.stress._by_formula import model_warnings
-from weldscan.stress._formulas import FORMULA_BIAS, FORMULAS, Bead
+from weldscan._base.errors import OptionError
 from weldscan.stress._options import DEFAULT_FORMULA, ELASTIC, StressOptions, check_load
 from weldscan.stress._typed_in import LIMITS, UNITS, elastic_kt, evaluate, parse_bead, parse_input, parse_model
+from weldscan.stress.formulas._columns import model_warnings
+from weldscan.stress.formulas._published import FORMULA_BIAS, FORMULAS, Bead
 
 _FORMAT_VERSION = 1
 _STEP = 0.05  # relative, to each side: wide enough that the elastic solver's own error does not show

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from weldscan._table import Findings, Table
-from weldscan.geometry._section import Sections
-from weldscan.stress._by_formula import beads_of, chosen_columns, formula_columns, formula_notes, toes_text
+from weldscan._base.table import Findings, Table
+from weldscan.geometry import Sections
 from weldscan.stress._options import DEFAULT_FORMULA, ELASTIC, LOADS, StressOptions
+from weldscan.stress.formulas._columns import beads_of, chosen_columns, formula_columns, formula_notes, toes_text
 
 NOTCH_RADIUS_MM = 1.0  # the IIW's reference radius for the effective notch stress
 
@@ -23,7 +23,7 @@ def find_stress(toes: Table, sections: Sections, options: StressOptions) -> tupl
     model = ELASTIC if is_elastic.all() else formula
     summary = {"model": model, "load": options.load, "assumptions": [], "valleys": []}
     if len(wanted := _sections_with(sections, is_elastic & np.isfinite(toes["thickness_mm"]))):
-        from weldscan.stress._elastic._findings import elastic_findings
+        from weldscan.stress.plane._columns import elastic_findings
 
         sections, elastic = elastic_findings(toes, sections, options, wanted)
         columns |= {name: np.where(is_elastic, column, columns[name]) for name, column in elastic.columns.items()}
@@ -39,8 +39,8 @@ def notch_stress_factors(sections: Sections, toes: Table, options: StressOptions
 
     Sharper toes are filled and blunter ones sharpened. Flanks and the depth of any undercut stay as measured.
     """
-    from weldscan.stress._elastic._findings import kt_by_row
-    from weldscan.stress._elastic._sections import solve_sections
+    from weldscan.stress.plane._columns import kt_by_row
+    from weldscan.stress.plane._sections import solve_sections
 
     wanted = _sections_with(sections, np.isfinite(toes["thickness_mm"]))
     outcomes, _ = solve_sections(sections, toes, options, wanted, NOTCH_RADIUS_MM)

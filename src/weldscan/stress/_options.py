@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from weldscan._errors import OptionError
-from weldscan._options import Options, choice, number, option
-from weldscan.stress._formulas import FORMULA_BIAS, FORMULAS
+from weldscan._base.errors import OptionError
+from weldscan._base.options import Options, choice, number, option
+from weldscan.stress.formulas._published import FORMULA_BIAS, FORMULAS
 
 ELASTIC = "elastic"
 DEFAULT_FORMULA = "kiyak"

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from weldscan._errors import OptionError
-from weldscan._options import choice
-from weldscan._threads import in_parallel
-from weldscan.stress._formulas import FORMULAS, STEEPEST_DEG, Bead
+from weldscan._base.errors import OptionError
+from weldscan._base.options import choice
+from weldscan._compiled.threads import in_parallel
 from weldscan.stress._options import ELASTIC, LOADS, StressOptions, check_load
+from weldscan.stress.formulas._published import FORMULAS, STEEPEST_DEG, Bead
 
 MODELS = (*FORMULAS, ELASTIC)
 UNITS = {"thickness": "mm", "height": "mm", "width": "mm", "angle": "degrees", "radius": "mm"}
@@ -94,8 +94,8 @@ def evaluate(model: str, bead: Bead, options: StressOptions) -> np.ndarray:
 
 def elastic_kt(inputs: list[float], options: StressOptions) -> tuple[float, str]:
     """Kt of one bead, or NaN and the reason."""
-    from weldscan.stress._elastic._curves import Unsolvable
-    from weldscan.stress._elastic._typed import bead_kt
+    from weldscan.stress.plane._curves import Unsolvable
+    from weldscan.stress.plane._ideal_bead import bead_kt
 
     if np.isnan(inputs).any():
         return np.nan, "an input is missing"

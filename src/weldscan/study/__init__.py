@@ -1,6 +1,27 @@
-"""Batches of scans, and factorial analysis of their results."""
+"""Compare many welds.
 
-from weldscan.study._batch import BatchResult, batch
-from weldscan.study._doe import DoeResult, doe
+In: scans or a manifest, for `batches`; their results or any table, for the `factorial` analysis.
+Out: a `BatchResult` or a `DoeResult`, each with its own page.
+"""
+
+from typing import TYPE_CHECKING
+
+from weldscan._base.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from weldscan.study._wording import listing
+    from weldscan.study.batches._batch import BatchResult, Progress, batch
+    from weldscan.study.batches._index_page import worst_toe_cells
+    from weldscan.study.factorial._doe import DoeOptions, DoeResult, doe
+    from weldscan.study.factorial._text import (
+        ANOVA_HEADER,
+        anova_rows,
+        best_line,
+        equation_parts,
+        goodness_line,
+        subject_line,
+    )
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = ["BatchResult", "DoeResult", "batch", "doe"]

@@ -1,0 +1,107 @@
+"""Keep compiled code safe between runs.
+
+numba's own cache fails at import on a read-only install, misses changes in the modules that a
+kernel calls, and can be corrupted by processes that compile at once. This module mends all three.
+"""
+
+import contextlib
+import functools
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import caching
+from numba.core.runtime import rtsys
+
+from weldscan._base.files import locked
+from weldscan._compiled.fingerprint import fingerprint
+
+on_compile: list[Callable[[], None]] = []
+"""Called once each, just before the first kernel is compiled and not loaded."""
+
+
+@functools.cache
+def cache_root() -> Path | None:
+    """The first folder that this user can write to, or None: then every run compiles."""
+    chosen = os.environ.get("WELDSCAN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    user = os.getuid() if hasattr(os, "getuid") else None
+    candidates = (
+        lambda: Path(chosen) / "weldscan" if chosen else Path(user_cache or Path.home() / ".cache") / "weldscan",
+        lambda: Path(tempfile.gettempdir()) / f"weldscan-cache-{user}",
+    )
+    for candidate in candidates:
+        with contextlib.suppress(OSError, RuntimeError):
+            folder = candidate()
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # The cache holds code, so another user's folder is not to be trusted.
+            if os.access(folder, os.W_OK) and user in (None, folder.stat().st_uid):
+                return folder
+    return None
+
+
+class KernelCache(caching.NullCache):
+    """numba's index and data files, in a folder named after the kernel's fingerprint."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher, self._function = dispatcher, dispatcher.py_func
+
+    @functools.cached_property
+    def _folder(self) -> Path:
+        checked = "-checked" if vars(numba.config)["BOUNDSCHECK"] else ""
+        versions = f"{sys.implementation.cache_tag}-numba-{numba.__version__}-numpy-{np.__version__}{checked}"
+        return Path(str(cache_root()), versions, f"{self._function.__name__}-{fingerprint(self._dispatcher)}")
+
+    @functools.cached_property
+    def _files(self) -> caching.IndexDataCacheFile:
+        return caching.IndexDataCacheFile(str(self._folder), self._function.__name__, source_stamp=0)
+
+    def one_process_at_a_time(self, compile_: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        """Processes that start together wait for the first one's code, and do not compile it again."""
+
+        def compile_in_turn(signature: Any) -> Any:
+            if (self._folder / f"{self._function.__name__}.nbi").exists():
+                return compile_(signature)
+            _announce()
+            with numba.core.compiler_lock.global_compiler_lock, self._lock("compile"):
+                return compile_(signature)
+
+        return compile_in_turn
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba would import all its compiler tables here, and scipy.linalg: a third of our start-up.
+        rtsys.initialize(context)
+        try:
+            saved = self._files.load((signature, context.codegen().magic_tuple()))
+            if saved is not None:
+                return numba.core.compiler.CompileResult._rebuild(context, *saved)
+        except Exception:  # a damaged cache is only a miss
+            with contextlib.suppress(OSError):
+                self._files.flush()
+        _announce()
+        context.refresh()
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:
+            return
+        with contextlib.suppress(OSError), self._lock("save"):
+            self._files.save((signature, compiled.codegen.magic_tuple()), compiled._reduce())
+
+    @contextlib.contextmanager
+    def _lock(self, purpose: str) -> Iterator[None]:
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError):
+                self._folder.mkdir(parents=True, exist_ok=True)
+                stack.enter_context(locked(self._folder / f"{self._function.__name__}.{purpose}.lock"))
+            yield
+
+
+def _announce() -> None:
+    while on_compile:
+        on_compile.pop()()

@@ -1,0 +1,1 @@
+"""Quality levels, by the limits in a standard's file."""

@@ -1,0 +1,1 @@
+"""The strength checks of `weldscan check`."""

@@ -1,0 +1,74 @@
+"""The terminal summary of one scan. It leads with the worst toe."""
+
+import textwrap
+from typing import Any
+
+from weldscan.cli.terminal._verdict import verdict_lines
+
+_WIDTH = 100
+_ROWS = (
+    ("toe_radius_mm", "toe radius, mm", 2),
+    ("flank_angle_deg", "flank angle, °", 1),
+    ("height_mm", "height, mm", 2),
+    ("width_mm", "width, mm", 2),
+    ("leg_mm", "leg, mm", 2),
+    ("throat_mm", "throat, mm", 2),
+    ("undercut_mm", "undercut, mm", 2),
+    ("kt", "Kt", 2),
+)
+
+
+def finding_lines(summary: dict[str, Any]) -> list[str]:
+    counts = ", ".join(f"{count} {status}" for status, count in summary["counts"].items() if count)
+    lines = [*_critical_lines(summary), f"Toes: {counts}"]
+    if verdict := verdict_lines(summary):
+        lines += ["", *verdict]
+    for group in summary["statistics"]:
+        if group["side"] == "both":
+            lines += ["", *_group_lines(group, summary)]
+    remarks = [*summary["notes"], *summary["stress"]["assumptions"]]
+    notes = [textwrap.fill(note, _WIDTH, initial_indent="- ", subsequent_indent="  ") for note in remarks]
+    return [*lines, "", *notes] if notes else lines
+
+
+def _critical_lines(summary: dict[str, Any]) -> list[str]:
+    toe = summary["critical"]
+    if toe is None:
+        return [f"{summary['input']['name']}: no toe has a radius, so none can be named the worst."]
+    place = f"the {toe['side']} toe"
+    if len(summary["seams"]) > 1 or toe["surface"] != "face":
+        place += f" of seam {toe['seam']} ({toe['surface']})"
+    if summary["input"]["kind"] != "profile":
+        place += f", {toe['position_mm']:g} mm along the weld"
+    radius = "radius " + _figure(toe["toe_radius_mm"], toe["toe_radius_u_mm"], "at most" if toe["is_bound"] else "")
+    angle = "flank " + _figure(toe["flank_angle_deg"], toe["flank_angle_u_deg"], "", 1)
+    where = ", ".join(f"{toe[f'toe_{axis}_mm']:.2f}" for axis in "xyz")
+    details = f"  {radius} mm, {angle}°, at ({where}) in the scan"
+    if toe["ranked_by"] != "kt":
+        return [f"Sharpest toe: {place}", details]
+    kt = _figure(toe["kt"], toe["kt_u"], "at least" if toe["is_bound"] else "")
+    model = f"{summary['stress']['model']}, {summary['stress']['load']}"
+    model += ", outside its range" if toe["kt_in_range"] == "false" else ""
+    return [f"Worst toe: Kt {kt} ({model}) at {place}", details]
+
+
+def _figure(value: float | None, uncertainty: float | None, bound: str, decimals: int = 2) -> str:
+    if value is None:
+        return "unknown"
+    if bound or uncertainty is None:
+        return f"{bound} {value:.{decimals}f}".strip()
+    return f"{value:.{decimals}f} ± {max(uncertainty, 10**-decimals):.{decimals}f}"
+
+
+def _group_lines(group: dict[str, Any], summary: dict[str, Any]) -> list[str]:
+    seam = summary["seams"][group["seam"] - 1]
+    title = f"Seam {group['seam']}, {group['surface']}: {seam['joint']} weld"
+    title += f", {seam['shape']}, {seam['length_mm']:.1f} mm long" if seam["length_mm"] else ""
+    title += f", band {group['band']}" if group["band"] else ""
+    lines = [title, f"  {'':<16}{'min':>8}{'median':>8}{'max':>8}"]
+    for name, label, decimals in _ROWS:
+        if (figures := group[name]) and (figures["max"] or figures["min"]):
+            lines.append(
+                f"  {label:<16}" + "".join(f"{figures[key]:>8.{decimals}f}" for key in ("min", "median", "max"))
+            )
+    return lines

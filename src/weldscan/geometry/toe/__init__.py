@@ -1,0 +1,1 @@
+"""Fit a line and arcs to one toe, and read its radius and angle."""

@@ -1,0 +1,87 @@
+"""The weld seen from the air side, with its toe lines."""
+
+import struct
+import zlib
+
+import numpy as np
+
+from weldscan.report._colours import ABOVE_PLATE, BELOW_PLATE, blend
+from weldscan.report._relief import relief_of
+from weldscan.report._tracks import Track
+from weldscan.report.figures import _chart
+from weldscan.report.figures._along_weld import status_flags, worst_ring
+from weldscan.report.figures._chart import RIGHT, TOP, WIDTH, Axis, Chart
+from weldscan.report.page._render import data_uri
+from weldscan.seam import SIDES
+
+_PIXELS = (TOP, TOP + 190)
+_FLAG_PX = 9
+_KEY_PIXELS = ((RIGHT - 280, RIGHT), (4, 14))
+_LEVELS = 127  # colours in the image; index 0 is left transparent, for holes
+_LEAST_RANGE_MM = (-0.2, 0.3)  # so that the noise of a flat surface stays pale
+_STRAY_PERCENT = 0.2  # spatter and stray points must not set the colour scale
+
+
+def height_map(track: Track, x_axis: Axis) -> tuple[Chart, Chart]:
+    """The map, and its colour key."""
+    columns = [
+        _columns(track, band, right - left) for band, (left, right) in zip(track.bands, x_axis.pieces, strict=True)
+    ]
+    chosen = np.concatenate(columns)
+    relief = relief_of(track, chosen)
+    heights = np.where(chosen[:, None] >= 0, relief.heights, np.nan)
+    low, high = _colour_range(heights)
+    palette = _palette(low, high)
+    levels = np.nan_to_num(1 + np.clip((heights - low) / (high - low), 0, 1) * (_LEVELS - 1)).round().astype(np.uint8)
+    parts = np.split(levels, np.cumsum([len(band) for band in columns[:-1]], dtype=int))
+    images = [(_png(part.T, palette), *piece) for part, piece in zip(parts, x_axis.pieces, strict=True)]
+    y_axis = _chart.linear_axis(relief.across[0], relief.across[-1], _PIXELS, ticks=8)
+    chart = Chart("Distance across the weld (mm)", x_axis, y_axis, _toe_lines(track, x_axis, y_axis), images)
+    ramp = _png(np.arange(1, _LEVELS + 1, dtype=np.uint8)[None], palette)
+    key_axes = _chart.linear_axis(low, high, _KEY_PIXELS[0], ticks=7), Axis((0, 1), _KEY_PIXELS[1], ())
+    return chart, Chart("", *key_axes, [], [(ramp, *_KEY_PIXELS[0])])
+
+
+def _columns(track: Track, band: slice, pixels: float) -> np.ndarray:
+    """The section that each column of a band's image shows; -1 where there is none."""
+    positions = track.positions[band]
+    count = min(round((positions[-1] - positions[0]) / track.step) + 1, int(pixels) + 1, WIDTH)
+    wanted = np.linspace(positions[0], positions[-1], count)
+    nearest = np.interp(wanted, positions, np.arange(len(positions))).round().astype(int)
+    return np.where(np.abs(positions[nearest] - wanted) < 0.75 * track.step, band.start + nearest, -1)
+
+
+def _colour_range(heights: np.ndarray) -> tuple[float, float]:
+    low, high = np.percentile(np.append(heights[np.isfinite(heights)], 0), [_STRAY_PERCENT, 100 - _STRAY_PERCENT])
+    return min(float(low), _LEAST_RANGE_MM[0]), max(float(high), _LEAST_RANGE_MM[1])
+
+
+def _palette(low: float, high: float) -> bytes:
+    heights = np.linspace(low, high, _LEVELS)
+    colours = np.where(heights[:, None] < 0, blend(BELOW_PLATE, heights / low), blend(ABOVE_PLATE, heights / high))
+    return b"\xff\xff\xff" + colours.tobytes()
+
+
+def _toe_lines(track: Track, x_axis: Axis, y_axis: Axis) -> list[tuple[str, str]]:
+    x, y = x_axis(track.positions), y_axis(track.toes["point"][..., 0])
+    top, bottom = _PIXELS
+    layers = status_flags(track, x_axis, ((top, top + _FLAG_PX), (bottom - _FLAG_PX, bottom)))
+    for side, name in enumerate(SIDES):
+        layers.append((f"line {name}", _chart.line(x, y[:, side], track.joined)))
+    return layers + worst_ring(track, x, y)
+
+
+def _png(levels: np.ndarray, palette: bytes) -> str:
+    rows, columns = levels.shape
+    chunks = {
+        b"IHDR": struct.pack(">IIBBBBB", columns, rows, 8, 3, 0, 0, 0),  # 8 bits, indexed colour
+        b"PLTE": palette,
+        b"tRNS": b"\0",
+        b"IDAT": zlib.compress(np.pad(levels, ((0, 0), (1, 0))).tobytes()),  # each row starts with filter type 0
+        b"IEND": b"",
+    }
+    body = (
+        struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
+        for name, data in chunks.items()
+    )
+    return data_uri("image/png", b"\x89PNG\r\n\x1a\n" + b"".join(body))

@@ -1,0 +1,1 @@
+"""report.html, and what all pages share."""

@@ -1,0 +1,58 @@
+"""What every HTML page shares: the templates, number formats and inline figures."""
+
+import base64
+import io
+import math
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from weldscan._version import __version__
+
+if TYPE_CHECKING:
+    import jinja2
+    from matplotlib.figure import Figure
+
+NOT_MEASURED = "–"
+_PAGES = "weldscan.report.page"
+
+
+def render(template: str, package: str = _PAGES, /, **context: Any) -> str:
+    """Fill one of a package's templates, which may extend ours. Values are escaped; a misspelt name is an error."""
+    return _environment(package).get_template(template).render(**context)
+
+
+def figure_uri(figure: "Figure") -> str:
+    """A matplotlib figure as the `src` of an <img>: SVG, so that it prints sharply, and the same on every run."""
+    from matplotlib import rc_context
+
+    buffer = io.BytesIO()
+    with rc_context({"svg.hashsalt": "weldscan"}):
+        figure.savefig(buffer, format="svg", bbox_inches="tight", metadata={"Date": None, "Creator": None})
+    return data_uri("image/svg+xml", buffer.getvalue())
+
+
+def data_uri(media_type: str, content: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    """A number for a table, or a dash where there is none. Templates have it as the filter `fixed`."""
+    if value is None or not math.isfinite(value):
+        return NOT_MEASURED
+    return f"{value:z.{decimals}f}".replace("-", "−")
+
+
+@cache
+def _environment(package: str) -> "jinja2.Environment":
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(package), jinja2.PackageLoader(_PAGES)]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["fixed"] = fixed
+    environment.globals["version"] = __version__
+    return environment

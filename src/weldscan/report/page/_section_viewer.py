@@ -1,0 +1,142 @@
+"""The sections that a report carries for its viewer, within a limit of size."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from weldscan.report import _quantities as q
+from weldscan.report._quantities import Quantity
+from weldscan.report._tracks import Track
+from weldscan.report.figures._chart import position_axis
+from weldscan.report.page._packing import pack
+from weldscan.report.page._render import fixed
+
+_MOST_SECTIONS = 4100  # face and root of a 2 m weld, at the default step
+_TOTAL_POINTS = 1_600_000  # at 3 to 4 bytes each
+_MOST_POINTS = 1500  # in one section: more cannot be told apart on the page
+_TOE_SHARE = 0.3  # of a section's points, reserved for each close-up
+
+# Half the side of a toe's close-up, in mm
+_LEAST_REACH = 0.5
+_GREATEST_REACH = 4.0
+_REACH_SPACINGS = 8  # enough points to judge the fit by
+
+_TOE_ROWS = (q.KT, q.ELASTIC_TENSION, q.ELASTIC_BENDING, q.RADIUS, q.RADIUS_3PT, q.ANGLE, q.UNDERCUT, q.OVERLAP)
+_BUTT_ROWS = (q.HEIGHT, q.WIDTH, q.UNDERFILL, q.PLATE_ANGLE, q.MISALIGNMENT, q.THICKNESS)
+_FILLET_ROWS = (q.LEG, q.THROAT, q.CONVEXITY, q.WIDTH, q.PLATE_ANGLE, q.THICKNESS)
+
+
+def viewer_rows(track: Track) -> list[Quantity]:
+    """The lines of the table between the close-ups: what was measured somewhere on this track."""
+    rows = (*_TOE_ROWS, *(_BUTT_ROWS if track.is_butt else _FILLET_ROWS))
+    absent = [rare for rare in (q.OVERLAP, q.UNDERFILL) if not (track.column(rare.column) > 0).any()]
+    return [row for row in rows if row not in absent and np.isfinite(track.column(row.column)).any()]
+
+
+def viewer_data(tracks: list[Track], limit_bytes: int) -> list[tuple[int, str]]:
+    """For each track, how many of its sections fit, and their JSON."""
+    total = sum(map(len, tracks))
+    share = min(1.0, _MOST_SECTIONS / total)
+    points = min(_MOST_POINTS, _TOTAL_POINTS // min(total, _MOST_SECTIONS))
+    while True:
+        choices = [_choose(track, math.ceil(share * len(track))) for track in tracks]
+        texts = [_track_json(track, chosen, points) for track, chosen in zip(tracks, choices, strict=True)]
+        size = sum(len(text.encode()) for text in texts)
+        if size <= limit_bytes or share * total < len(tracks):
+            return list(zip(map(len, choices), texts, strict=True))
+        share *= 0.95 * limit_bytes / size
+
+
+def _choose(track: Track, count: int) -> np.ndarray:
+    """The worst section of each of `count` equal stretches."""
+    severity = track.severity.max(axis=1)
+    if track.worst:
+        severity[track.worst[0]] = np.inf
+    stretch = np.arange(len(track)) * count // len(track)
+    return np.lexsort((-severity, stretch))[np.searchsorted(stretch, np.arange(count))]
+
+
+def _track_json(track: Track, chosen: np.ndarray, most_points: int) -> str:
+    """One list for each property, with an entry for each section or, for those of toes, two."""
+    sections, toes = track.result._sections, track.toes[chosen]
+    windows = _close_ups(track)[chosen]
+    points = [_thin(track.points(at), window, most_points) for at, window in zip(chosen, windows, strict=True)]
+    stress = [sections.stress[slice(*sections.stress_offsets[at : at + 2])] for at in track.indices[chosen]]
+    start = track.worst[0] if track.worst else len(track) // 2
+    data: dict[str, Any] = {
+        "start": int(np.abs(chosen - start).argmin()),
+        "fillet": not track.is_butt,
+        "position": track.positions[chosen].round(3).tolist(),
+        "pixel": position_axis(track)(track.positions[chosen]).round(2).tolist(),
+        "turn": _upright_turn(track)[chosen].round(4).tolist(),
+        "points": _pack(points),
+        "stress": _pack(stress),
+        "status": track.column("status")[chosen].ravel().tolist(),
+        "outline": _pack(list(toes["outline"].reshape(2 * len(chosen), -1, 2))),
+        "window": _numbers(windows, 2),
+        "radius": _numbers(toes["radius"][..., None], 3),
+        **{name: _numbers(toes[name], 3) for name in ("point", "inflection", "centre", "plate_point")},
+        **{name: _numbers(toes[name], 4) for name in ("tangent", "plate_direction")},
+        "place": _places(track, chosen),
+        "outside": (track.column("kt_in_range")[chosen].ravel() == "false").astype(int).tolist(),
+        "cells": [
+            row.texts(track.result.toes, toes["row"].ravel() if row.per_toe else toes["row"].max(axis=1))
+            for row in viewer_rows(track)
+        ],
+    }
+    return json.dumps(data, separators=(",", ":"), ensure_ascii=False, allow_nan=False).replace("<", "\\u003c")
+
+
+def _close_ups(track: Track) -> np.ndarray:
+    """(n, 2, 3): x and z of the middle of each toe's close-up, and half its side."""
+    toes = track.toes
+    flank = toes["inflection"] - track.corners
+    length = np.hypot(flank[..., 0], flank[..., 1])
+    wanted = np.fmax(np.fmax(1.1 * length, 1.2 * toes["radius"]), _REACH_SPACINGS * toes["spacing"])
+    reach = np.where(np.isnan(toes["radius"]), _GREATEST_REACH, np.clip(wanted, _LEAST_REACH, _GREATEST_REACH))
+    middle = track.corners + np.nan_to_num(flank / 2 * np.minimum(1, reach / np.maximum(length, 1e-9))[..., None])
+    middle[..., 1] += reach / 4  # the circle lies on the air side
+    return np.concatenate([middle, reach[..., None]], axis=-1)
+
+
+def _thin(points: np.ndarray, windows: np.ndarray, most: int) -> np.ndarray:
+    """At most about `most` of the points, dropping those away from the toes first."""
+    if len(points) <= most:
+        return points
+    keep = np.zeros(len(points), bool)
+    for x, _, reach in windows:
+        near = np.flatnonzero(np.abs(points[:, 0] - x) < 1.2 * reach)
+        keep[near[:: 1 + int(len(near) / (_TOE_SHARE * most))]] = True
+    keep[:: math.ceil(len(points) / (most - keep.sum()))] = True
+    return points[keep]
+
+
+def _upright_turn(track: Track) -> np.ndarray:
+    """(n,) radians that lay a fillet's main plate flat, as on a drawing. A butt weld is not turned."""
+    if track.is_butt:
+        return np.zeros(len(track))
+    stress = track.column(q.ELASTIC_TENSION.column)  # far higher on the loaded plate
+    main = np.nansum(stress if np.isfinite(stress).any() else track.toes["plate_length"], axis=0).argmax()
+    direction = track.toes["plate_direction"][:, main]
+    return np.nan_to_num(-np.arctan2(direction[:, 1], direction[:, 0]))
+
+
+def _places(track: Track, chosen: np.ndarray) -> list[str]:
+    points = np.stack([track.column(f"toe_{axis}_mm")[chosen].ravel() for axis in "xyz"], axis=1)
+    return [", ".join(map(fixed, point)) if math.isfinite(point[0]) else "" for point in points.tolist()]
+
+
+def _pack(curves: list[np.ndarray]) -> list[str]:
+    rows = np.concatenate(curves)
+    finite = np.isfinite(rows).all(axis=1)
+    owners = np.repeat(np.arange(len(curves)), list(map(len, curves)))
+    return pack(rows[finite], np.bincount(owners[finite], minlength=len(curves)))
+
+
+def _numbers(values: np.ndarray, decimals: int) -> list[list[float] | None]:
+    """(n, 2, k) values as a list with one entry for each toe; None where it was not measured."""
+    rows = values.reshape(-1, values.shape[-1])
+    known = np.isfinite(rows).all(axis=1).tolist()
+    return [row if is_known else None for row, is_known in zip(rows.round(decimals).tolist(), known, strict=True)]

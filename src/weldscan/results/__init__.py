@@ -1,0 +1,16 @@
+"""Keep what was measured.
+
+In: the columns and findings of every step.
+Out: a `Result`, with its summary, which saves itself to a folder and loads from one of any release.
+"""
+
+from typing import TYPE_CHECKING
+
+from weldscan._base.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from weldscan.results._columns import COLUMNS, INTEGER_COLUMNS, TEXT_COLUMNS
+    from weldscan.results._result import Result, load_results
+    from weldscan.results._summary import summarise
+else:
+    __getattr__, __dir__ = on_first_use(__name__)

@@ -1,0 +1,1 @@
+"""Follow a weld along its length."""

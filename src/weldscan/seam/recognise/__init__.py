@@ -1,0 +1,1 @@
+"""Tell a weld from other shapes."""

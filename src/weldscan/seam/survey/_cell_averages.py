@@ -1,0 +1,131 @@
+"""Average a scan over a grid of cubic cells, in one pass.
+
+Sums are whole numbers, so neither the order of the triangles nor the number of threads changes them.
+"""
+
+import math
+
+import numpy as np
+
+from weldscan._compiled.chunks import CHUNK, release
+from weldscan._compiled.jit import inlined, kernel, leaf
+from weldscan._compiled.numeric import integer
+from weldscan._compiled.threads import in_parallel, spans, thread_count
+from weldscan._compiled.vector import Vec, corner, cross, dot, length, minus, moved, times
+from weldscan.seam.survey._survey import Survey
+
+AXIS_BITS = 21
+AXIS_CELLS = 1 << AXIS_BITS
+_KEY, _WEIGHT, _X, _COUNT = 0, 1, 2, 5  # columns of the hash table; x, y and z follow each other
+_FRACTION = 1 << 16  # steps of a position within its cell
+_AREA_STEPS = 1 << 20  # steps of weight in one cell face
+_FULLEST = 0.62  # share of the hash table that may be used
+_LARGE_TRIANGLE = 1.5  # cells; a longer triangle is sampled at several places
+
+
+def average_cells(survey: Survey, cell: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Mean position (n, 3), weight and number of scanned points of each occupied cell, in a fixed order."""
+    first = np.floor(survey.centre / cell) - AXIS_CELLS // 2
+    elements = survey.elements
+
+    def fill(span: tuple[int, int]) -> np.ndarray:
+        capacity = 1 << int(4 * survey.area / cell**2 + 1000).bit_length()
+        while True:
+            table, room = np.zeros((capacity, 6), np.int64), int(_FULLEST * capacity)
+            for start in range(*span, CHUNK):
+                stop = min(start + CHUNK, span[1])
+                room = _fill_table(elements, survey.scan.scale / cell, tuple(first), start, stop, table, room)
+                release(elements, start, stop)
+            if room > 0:
+                return table[np.flatnonzero(table[:, _WEIGHT])]
+            capacity *= 4
+
+    rows = np.concatenate(in_parallel(fill, spans(len(elements), max(CHUNK, -(-len(elements) // thread_count())))))
+    points, weights, counts = _merge(rows, np.argsort(rows[:, _KEY]))
+    return (points + first) * cell, weights, counts / (2 if elements.shape[1] == 3 else 1)
+
+
+@kernel
+def _merge(rows: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    points, weights, counts = np.zeros((len(rows), 3)), np.zeros(len(rows)), np.zeros(len(rows))
+    used = 0
+    for place in range(len(order)):
+        source = order[place]
+        key = rows[source, _KEY]
+        weights[used] += rows[source, _WEIGHT]
+        counts[used] += rows[source, _COUNT]
+        for axis in range(3):
+            points[used, axis] += rows[source, _X + axis]
+        if place + 1 == len(order) or rows[order[place + 1], _KEY] != key:
+            for axis in range(3):
+                whole = (key >> (AXIS_BITS * (2 - axis))) & (AXIS_CELLS - 1)
+                points[used, axis] = whole + (points[used, axis] / weights[used] + 0.5) / _FRACTION
+            used += 1
+    return points[:used], weights[:used], counts[:used]
+
+
+@kernel
+def _fill_table(
+    elements: np.ndarray, scale: float, first: Vec, start: int, stop: int, table: np.ndarray, room: int
+) -> int:
+    """Add elements to the hash table, in units of cells. Returns how many more cells it has room for."""
+    for index in range(start, stop):
+        if room <= 0:
+            break
+        a = minus(corner(elements, index, 0, scale), first)
+        weight = 1
+        if elements.shape[1] == 3:
+            b, c = minus(corner(elements, index, 1, scale), first), minus(corner(elements, index, 2, scale), first)
+            ab, ac, bc = minus(b, a), minus(c, a), minus(c, b)
+            area = length(cross(ab, ac)) / 2
+            if not 0 < area < math.inf:
+                continue
+            if max(dot(ab, ab), max(dot(ac, ac), dot(bc, bc))) > _LARGE_TRIANGLE**2:
+                room = _add_large(table, a, b, c, area, room)
+                continue
+            a, weight = times(moved(moved(a, b, 1.0), c, 1.0), 1 / 3), int(area * _AREA_STEPS) + 1
+        room -= _add(table, a, weight, integer(1))
+    return room
+
+
+@leaf
+def _add_large(table: np.ndarray, a: Vec, b: Vec, c: Vec, area: float, room: int) -> int:
+    """Sample a triangle in rows parallel to its longest edge. Returns the room left in the table."""
+    for _ in range(2):
+        if length(minus(b, a)) < max(length(minus(c, b)), length(minus(c, a))):
+            a, b, c = b, c, a
+    base = length(minus(b, a))
+    rows, count = int(3 * area / base) + 2, 1
+    for line in range(rows):
+        share = (line + 0.5) / rows
+        start, samples = moved(a, minus(c, a), share), int(1.5 * base * (1 - share)) + 1
+        weight = int(2 * area * (1 - share) / (rows * samples) * _AREA_STEPS) + 1
+        for sample in range(samples):
+            room -= _add(table, moved(start, minus(b, a), (1 - share) * (sample + 0.5) / samples), weight, count)
+            count = 0
+            if room <= 0:
+                return room
+    return room
+
+
+@inlined
+def _add(table: np.ndarray, point: Vec, weight: int, count: int) -> int:
+    """Returns 1 if the point opens a new cell."""
+    x, y, z = point
+    if not (0 <= x < AXIS_CELLS and 0 <= y < AXIS_CELLS and 0 <= z < AXIS_CELLS):
+        return 0
+    fine_x, fine_y, fine_z = int(x * _FRACTION), int(y * _FRACTION), int(z * _FRACTION)
+    i, j, k = fine_x >> 16, fine_y >> 16, fine_z >> 16
+    key = (i << 2 * AXIS_BITS) | (j << AXIS_BITS) | k
+    mask = len(table) - 1
+    slot = (((i * 73856093 + j * 19349663 + k * 83492791) * 40503) >> 13) & mask
+    while table[slot, _KEY] != key and table[slot, _WEIGHT] != 0:
+        slot = (slot + 1) & mask
+    is_new = table[slot, _WEIGHT] == 0
+    table[slot, _KEY] = key
+    table[slot, _WEIGHT] += weight
+    table[slot, _X] += weight * (fine_x & (_FRACTION - 1))
+    table[slot, _X + 1] += weight * (fine_y & (_FRACTION - 1))
+    table[slot, _X + 2] += weight * (fine_z & (_FRACTION - 1))
+    table[slot, _COUNT] += count
+    return int(is_new)

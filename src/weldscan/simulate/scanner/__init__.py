@@ -1,0 +1,1 @@
+"""Sample a specimen as a scanner would."""

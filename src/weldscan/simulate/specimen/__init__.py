@@ -1,0 +1,1 @@
+"""The true shape of a simulated weld."""

@@ -1,0 +1,1 @@
+"""Kt from published formulas."""

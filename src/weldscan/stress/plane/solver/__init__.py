@@ -1,0 +1,1 @@
+"""Close a surface into a body, and solve its stress."""

@@ -1,0 +1,1 @@
+"""A section's scanned points as a surface without noise."""

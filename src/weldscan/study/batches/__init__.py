@@ -1,0 +1,1 @@
+"""Measure many scans, and rank them."""

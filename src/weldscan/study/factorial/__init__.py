@@ -1,0 +1,1 @@
+"""Which welding parameters move a response."""

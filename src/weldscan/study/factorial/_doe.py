@@ -1,0 +1,246 @@
+"""Which factors move a response, and which setting is best."""
+
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weldscan._base.files import write_whole
+from weldscan._base.options import Options, choice, number, option
+from weldscan._version import __version__
+from weldscan.study._wording import listing
+from weldscan.study.batches._digest import STATISTICS
+from weldscan.study.factorial._model import Model, fit_model
+from weldscan.study.factorial._observations import MAX_FACTORS, Observations, gather, is_radius
+from weldscan.study.factorial._table import open_table
+
+FORMAT_VERSION = 1
+ALPHA = 0.05  # of every test; intervals hold 95 %
+MAX_SETTINGS = 10_000  # with more combinations of levels than this, only those that were tested are ranked
+_FEW_ERROR_DF = 4  # below this the critical t exceeds 3, and real effects go unseen
+_DROPPED_NAMED = 12  # in a note; `dropped` has them all
+
+Record = dict[str, Any]
+
+
+def _column_names(value: Any) -> tuple[str, ...]:
+    names = value.split(",") if isinstance(value, str) else list(value) if hasattr(value, "__iter__") else []
+    if not names or not all(isinstance(name, str) and name.strip() for name in names):
+        raise ValueError("must be names of columns, such as gas,torch_angle")
+    return tuple(name.strip() for name in names)
+
+
+def _column_name(value: Any) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError("must be the name of a column")
+    return value.strip()
+
+
+def _order(value: Any) -> int:
+    if not (parsed := number(1, MAX_FACTORS)(value)).is_integer():
+        raise ValueError("must be a whole number")
+    return int(parsed)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DoeOptions(Options):
+    response: str = option("kt", _column_name, "COLUMN", "The column to explain.")
+    factors: tuple[str, ...] | None = option(
+        None, _column_names, "A,B,...", "The columns that were varied. Default: a batch's carried columns that repeat."
+    )
+    statistic: str | None = option(
+        None, choice(*STATISTICS), "|".join(STATISTICS), "The value of each band. Default: max; min for a toe radius."
+    )
+    goal: str | None = option(
+        None, choice("min", "max"), "min|max", "Which end is best. Default: min; max for a toe radius."
+    )
+    order: int | None = option(
+        None, _order, "N", "Most factors in one interaction. Default: as many as the data allow."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class DoeResult:
+    """A factorial analysis. Made by `doe`."""
+
+    summary: Record
+    """The content of doe.json."""
+
+    def __repr__(self) -> str:
+        return f"<weldscan factorial analysis of {self.summary['response']}: {self.summary['headline']}>"
+
+    @property
+    def anova(self) -> list[Record]:
+        """A row for each term, with `term`, `df`, `ss`, `ms`, `f`, `p` and `significant`."""
+        return self.summary["anova"]
+
+    @property
+    def best(self) -> Record:
+        """The best setting, with `levels`, `fit`, and the 95 % interval `low` to `high`."""
+        return self.summary["best"]
+
+    def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
+        """Write doe.json and, if asked, doe.html."""
+        page = None
+        if report:
+            from weldscan.study.factorial._page import doe_html
+
+            page = doe_html(self.summary).encode("utf-8", "replace")
+        summary = json.dumps(self.summary, indent=2, allow_nan=False).encode()
+        write_whole(Path(folder), {"doe.html": page, "doe.json": summary})
+
+
+def doe(
+    table: Any,
+    response: str = "kt",
+    factors: str | Sequence[str] | None = None,
+    *,
+    statistic: str | None = None,
+    goal: str | None = None,
+    order: int | None = None,
+) -> DoeResult:
+    """Fit a general factorial model, test its terms, and find the best setting.
+
+    `table` is a batch's result or folder, a CSV or xlsx file, a DataFrame or a dict of columns.
+    Toes are first reduced to one value for each scan and band, by `statistic`. `goal` is "min" or
+    "max", and `order` limits the interactions; docs/doe.md has the details.
+
+    Raises ReadError or OptionError.
+    """
+    given: Record = {"response": response, "factors": factors, "statistic": statistic, "goal": goal, "order": order}
+    options = DoeOptions(**given)
+    names = options.factors or ()
+    source = open_table(table, [options.response, *names])
+    data = gather(source, options.response, names, options.statistic)
+    model = fit_model(data, options.order)
+    goal = options.goal or ("max" if is_radius(data.response) else "min")
+    return DoeResult(
+        {"format_version": FORMAT_VERSION, "version": __version__, "table": source.name} | _summarise(data, model, goal)
+    )
+
+
+def _summarise(data: Observations, model: Model, goal: str) -> Record:
+    fit = model.fit
+    anova = [row | {"significant": row["p"] is not None and row["p"] < ALPHA} for row in model.anova()]
+    settings = _ranked_settings(data, model, goal)
+    return {
+        "response": data.response,
+        "statistic": data.statistic,
+        "goal": goal,
+        "alpha": ALPHA,
+        "factors": {factor.name: list(factor.levels) for factor in data.factors},
+        "headline": _headline(data.response, anova, model),
+        "anova": anova,
+        "error": {"df": round(fit.df_resid), "ss": float(fit.ssr), "ms": float(fit.mse_resid)},
+        "total": {"df": len(data.values) - 1, "ss": float(fit.centered_tss)},
+        "model": model.goodness() | {"t_critical": _t_critical(model)},
+        "dropped": [{"term": model.name(term), "reason": reason} for term, reason in model.dropped.items()],
+        "equation": _equation(model),
+        "best": settings[0],
+        "ties": [setting for setting in settings[1:] if setting["ties"]],
+        "settings": settings,
+        "observations": [
+            {"label": label, "levels": _levels(data, codes), "value": value, "fit": fitted}
+            for label, codes, value, fitted in zip(
+                data.labels, data.codes, data.values.tolist(), fit.fittedvalues.tolist(), strict=True
+            )
+        ],
+        "notes": [*data.notes, *_model_notes(model, settings)],
+    }
+
+
+def _levels(data: Observations, codes: np.ndarray) -> dict[str, str]:
+    return {factor.name: factor.levels[code] for factor, code in zip(data.factors, codes, strict=True)}
+
+
+def _t_critical(model: Model) -> float:
+    from scipy import stats
+
+    return float(stats.t.isf(ALPHA / 2, model.fit.df_resid))
+
+
+def _ranked_settings(data: Observations, model: Model, goal: str) -> list[Record]:
+    """Every combination of levels, best first, with the confidence interval of its mean."""
+    shape = [len(factor.levels) for factor in data.factors]
+    is_few = math.prod(shape) <= MAX_SETTINGS
+    grid = np.indices(shape).reshape(len(shape), -1).T if is_few else np.unique(data.codes, axis=0)
+    design = model.matrix(grid)
+    fits = design @ model.fit.params
+    covariance, t = model.fit.cov_params(), _t_critical(model)
+
+    def margins(rows: np.ndarray) -> np.ndarray:
+        return t * np.sqrt(np.maximum(np.einsum("ij,ij->i", rows @ covariance, rows), 0))
+
+    ranking = np.argsort(fits if goal == "min" else -fits, kind="stable")
+    best, tested = ranking[0], Counter(map(tuple, data.codes.tolist()))
+    margin, gap_margin, gap = margins(design), margins(design - design[best]), np.abs(fits - fits[best])
+    gap[gap < 1e-12 * np.abs(fits).max()] = 0  # equal but for rounding
+    return [
+        {
+            "levels": _levels(data, grid[index]),
+            "fit": float(fits[index]),
+            "margin": float(margin[index]),
+            "low": float(fits[index] - margin[index]),
+            "high": float(fits[index] + margin[index]),
+            "observations": tested[tuple(grid[index].tolist())],
+            "ties": bool(gap[index] <= margin[best]),
+            "significantly_worse": bool(gap[index] > gap_margin[index]),
+        }
+        for index in ranking
+    ]
+
+
+def _equation(model: Model) -> Record:
+    terms = []
+    for term in model.terms[1:]:
+        factors = [model.factors[index] for index in term]
+        coefficients = [
+            {
+                "levels": [factor.levels[code] for factor, code in zip(factors, codes, strict=True)],
+                "value": float(value),
+            }
+            for codes, value in np.ndenumerate(model.effects(term))
+        ]
+        terms.append(
+            {"term": model.name(term), "factors": [factor.name for factor in factors], "coefficients": coefficients}
+        )
+    return {"constant": float(model.fit.params[0]), "terms": terms}
+
+
+def _headline(response: str, anova: list[Record], model: Model) -> str:
+    if model.is_exact:
+        return f"The model gives {response} exactly, so no term can be tested."
+    strongest = sorted((row for row in anova if row["significant"]), key=lambda row: -row["standardised_effect"])
+    if not strongest:
+        return f"No term has a significant effect on {response}, so the best setting may be so by chance."
+    return f"Significant for {response}, strongest first: {'; '.join(row['term'] for row in strongest)}."
+
+
+def _model_notes(model: Model, settings: list[Record]) -> list[str]:
+    notes = []
+    for reason in dict.fromkeys(model.dropped.values()):
+        names = [model.name(term) for term, cause in model.dropped.items() if cause == reason]
+        notes.append(
+            f"Dropped, because {reason}: {listing(names, 'interactions', _DROPPED_NAMED)}. "
+            "The analysis assumes that what was dropped is negligible."
+        )
+    if model.fit.df_resid < _FEW_ERROR_DF:
+        remedy = "a lower --order" if len(model.terms[-1]) > 1 else "more specimens"
+        notes.append(f"The error has only {model.fit.df_resid:.0f} DF, so the tests are weak. Consider {remedy}.")
+    counts = {setting["observations"] for setting in settings} - {0}
+    if len(counts) > 1:
+        notes.append(
+            f"The data are unbalanced, with {min(counts)} to {max(counts)} observations for a setting, "
+            "so the adjusted sums of squares do not add up to the total."
+        )
+    if not settings[0]["observations"]:
+        notes.append("The best setting was never tested: the model predicts it. Confirm it with a weld.")
+    if close := sum(not setting["ties"] and not setting["significantly_worse"] for setting in settings):
+        notes.append(f"Outside the best setting's interval, yet not significantly worse in a t-test: {close} more.")
+    return notes

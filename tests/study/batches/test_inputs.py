@@ -1,0 +1,132 @@
+"""Which files a batch takes, and what a manifest makes of them. Nothing is measured here."""
+
+from dataclasses import fields
+from pathlib import Path
+
+import pytest
+
+from weldscan import OptionError, ReadError
+from weldscan._settings import Settings
+from weldscan.study.batches._inputs import find_scans
+from weldscan.study.batches._job import Entry, name_jobs
+from weldscan.study.batches._manifest import read_manifest
+
+POINTS = "0,1,2\n0.1,1,2\n0.2,1,2.5\n"
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def write(files):
+    for name, text in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(text, encoding="utf-8")
+
+
+def names(found):
+    return [path.as_posix() for path in found.scans.values()]
+
+
+def manifest(text, **options):
+    write({"study/m.csv": text, "study/a.stl": "", "study/day 2/b.stl": ""})
+    return read_manifest(Path("study/m.csv"), options)
+
+
+def test_a_folder_gives_its_scans_and_says_what_it_left_out():
+    scans = {
+        "a2.STL": "",
+        "a10.stl": "",
+        "deep/cloud.csv": "Specimen;B3\nx;y;z\n" + POINTS.replace(",", ";").replace(".", ","),
+        "failed-export.txt": "",
+        "gocator.csv": "Info\nCSV Version,Sensor Count\n2,1\nEnd\n\nDeviceInfo\nID,Model\n1,G\nEnd\n",
+        "heights.csv": "-99999.9999,0.1,0.2\n" * 3,
+    }
+    others = {
+        "a2.truth.csv": "seam,position_mm,toe_radius_mm\n" + POINTS,
+        "manifest.csv": "Trial\nScan;gas\na2.STL;Ar\n",
+        "parameters.csv": "name,volts,amps\nA1,24,180\n",
+        "readme.txt": "Scanned on 3 May.\n",
+        "photo.jpg": "",
+        ".old/a.stl": "",
+    }
+    results = {f"a2-results/{name}": POINTS for name in ("toes.csv", "sections.npz", "result.ply", "summary.json")}
+    write({f"in/{name}": text for name, text in (scans | others | results | {"._a2.stl": ""}).items()})
+    found = find_scans(["in"])
+    assert names(found) == [f"in/{name}" for name in scans]
+    assert {Path(path).name for path in found.skipped} == {name.split("/")[0] for name in others}
+
+
+def test_patterns_and_names_combine_without_repeats():
+    write({"x/a.stl": "", "x/y/b.stl": "", "c[1].stl": "", "x/truth.csv": "scan,kt\na.stl,2\n"})
+    found = find_scans(["c[1].stl", "x/**/*.stl", "x/*", "x/truth.csv", "missing.stl"])
+    assert names(found) == ["c[1].stl", "x/a.stl", "x/y/b.stl", "missing.stl"]
+
+
+@pytest.mark.parametrize(("name", "message"), [("*.ply", "no such file"), ("m.csv", "--manifest"), ("x", "no scans")])
+def test_no_scan_at_all_is_refused(name, message):
+    write({"m.csv": "scan\na.stl\n", "x/photo.jpg": ""})
+    with pytest.raises(ReadError, match=message):
+        find_scans([name])
+
+
+def test_scans_of_one_name_stay_apart():
+    paths = ["one/a.stl", "two/a.stl", "two/A.stl", "one/a.stl", "one_a.stl", "b.stl", "one/" + "ü" * 120]
+    jobs = name_jobs([Entry(Path(path), Settings()) for path in paths])
+    assert [job.label for job in jobs[:6]] == ["one/a.stl", "two/a.stl", "A.stl", "one/a.stl (2)", "one_a.stl", "b.stl"]
+    assert len({job.folder.casefold() for job in jobs}) == len(paths)
+    assert all(job.folder.count("/") == 1 and len(job.folder.encode()) < 255 for job in jobs)
+
+
+def test_cells_override_flags_and_the_rest_is_carried():
+    text = "Scan;Thickness (mm);step_mm;bands;reverse;pitch;Feed;id\na.stl;8,5;;1:2,4:5;yes;0,5;1,5;007\n"
+    (first, second), notes = manifest(text + "day 2\\b.stl;;0,5;;;;2;008\n", thickness=10, step=2)
+    assert (first.path, second.path) == (Path("study/a.stl"), Path("study/day 2/b.stl"))
+    assert first.settings == Settings(thickness=8.5, step=2, bands="1:2,4:5", reverse=True, pitch=0.5)
+    assert second.settings == Settings(thickness=10, step=0.5)
+    assert first.carried == {"Feed": "1.5", "id": "007"} and not notes
+
+
+def test_every_setting_can_be_a_column():
+    header = [spec.name for spec in fields(Settings)]
+    defaults = ["" if spec.default is None else str(spec.default) for spec in fields(Settings)]
+    (entry,), _ = manifest(f"scan,{','.join(header)}\na.stl,{','.join(defaults)}\n")
+    assert entry.carried == {} and entry.settings == Settings()
+
+
+@pytest.mark.parametrize(
+    "column", ["thickness_in\na.stl,0.5", "Thickness\n,[in]\na.stl,0.5", "thickness_cm\na.stl,1.27"]
+)
+def test_a_length_is_converted_from_the_unit_of_its_column(column):
+    assert manifest(f"scan,{column}\n")[0][0].settings.thickness == 12.7
+
+
+def test_a_named_file_lies_beside_the_manifest():
+    write({"study/loads.csv": "stress_range_mpa,cycles\n100,1000\n"})
+    (entry,), _ = manifest("scan,spectrum,standard\na.stl,loads.csv,aws-d1.1\n")
+    assert Path(entry.settings.spectrum) == Path("study/loads.csv") and entry.settings.standard == "aws-d1.1"
+
+
+def test_doubtful_rows_and_columns_get_a_note():
+    entries, notes = manifest("scan,thicknes,kt,joint\na.stl,8,2.3,1\n,8,2.4,2\na.stl,8,2.5,3\n")
+    assert entries[0].carried == {"thicknes": "8", "kt": "2.3", "joint": "1"}
+    for words, note in zip(("meant to set thickness", "Row 3", "a.stl 2 times"), notes, strict=True):
+        assert words in note
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,gas\na.stl,Ar", "no column named 'scan'"),
+        ("scan,thickness\na.stl,-3", "row 2: --thickness must be"),
+        ("scan,thickness\na.stl,thick", "row 2, column thickness"),
+        ("scan,load\na.stl,shear", "column load: must be one of.*rename it"),
+        ("scan,thickness,thickness_mm\na.stl,1,2", "two columns set thickness"),
+        ("scan,stress_range_ksi\na.stl,10", "cannot be in ksi"),
+        ("scan\nnowhere.stl", "none of its scans exists"),
+    ],
+)
+def test_a_bad_manifest_is_refused_before_anything_is_measured(text, message):
+    with pytest.raises((ReadError, OptionError), match=message):
+        manifest(text)
