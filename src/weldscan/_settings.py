@@ -6,12 +6,13 @@ from typing import Any
 from weldscan._base.errors import OptionError
 from weldscan.assess import AssessOptions
 from weldscan.geometry import GeometryOptions
+from weldscan.results import LabelOptions
 from weldscan.scan import ReadOptions
 from weldscan.stress import StressOptions
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(AssessOptions, StressOptions, ReadOptions, GeometryOptions):
+class Settings(LabelOptions, AssessOptions, StressOptions, ReadOptions, GeometryOptions):
     @classmethod
     def parse(cls, options: dict[str, Any]) -> "Settings":
         known = [spec.name for spec in fields(cls)]

@@ -1,12 +1,13 @@
 """The main job, step by step."""
 
+from collections.abc import Callable
 from typing import Any
 
 from weldscan._base.stages import Stages
 from weldscan._settings import Settings
 from weldscan.assess import assess_weld
 from weldscan.geometry import measure_cuts
-from weldscan.results import COLUMNS, Result, summarise
+from weldscan.results import Result, in_order, read_logo, summarise
 from weldscan.scan import read_scan
 from weldscan.seam import find_seams
 from weldscan.section import cut_seams
@@ -15,20 +16,22 @@ from weldscan.stress import find_stress
 __all__ = ["measure"]
 
 
-def measure(scan: Any, **options: Any) -> Result:
+def measure(scan: Any, *, progress: Callable[[str], None] | None = None, **options: Any) -> Result:
     """Find the welds in a scan and measure every toe.
 
     `scan` is a file's path, a trimesh or Open3D object, or an array: (n, 3) points, (n, 3, 3)
     triangles or an (n, 2) profile. The options are the flags of `weldscan measure`, such as
     `thickness=10`, `step=0.5` or `bands="20:30,70:80"`; docs/measure.md lists them.
+    `progress` is called with a few words whenever the work moves on.
 
     Raises ReadError, OptionError or NoWeldError.
     """
-    return run_steps(scan, Settings.parse(options), Stages())
+    return run_steps(scan, Settings.parse(options), Stages(progress))
 
 
 def run_steps(source: Any, settings: Settings, stages: Stages) -> Result:
     with stages("read"):
+        logo = read_logo(settings)
         scan = read_scan(source, settings)
     with stages("find the weld"):
         seams = find_seams(scan, settings)
@@ -38,9 +41,10 @@ def run_steps(source: Any, settings: Settings, stages: Stages) -> Result:
         sections, geometry = measure_cuts(cuts, settings)
     with stages("stress"):
         sections, stress = find_stress(geometry.columns, sections, settings)
-        columns = geometry.columns | stress.columns
-        toes = {name: columns[name] for name in COLUMNS} | columns
+        toes = in_order(geometry.columns | stress.columns)
     with stages("assess"):
         verdict = assess_weld(toes, sections, settings, seams=geometry.summary["seams"])
         toes |= verdict.columns
-    return Result(toes, summarise(scan, settings.as_dict(), toes, (geometry, stress, verdict)), sections)
+    findings = (geometry, stress, verdict)
+    tables = {name: table for found in findings for name, table in found.tables.items()}
+    return Result(toes, summarise(scan, settings.as_dict(), toes, findings), sections, tables, logo)

@@ -15,7 +15,7 @@ def test_writes_results_and_leads_with_the_worst_toe(run, stl):
     assert done.stdout.startswith("Worst toe: Kt ")
     assert "1 mm along the weld" in done.stdout.splitlines()[0]  # the radius grows along this weld
     names = {path.name for path in Path("weld-results").iterdir()}
-    assert names == {"toes.csv", "summary.json", "sections.npz", "report.html"}
+    assert names == {"toes.csv", "flaws.csv", "summary.json", "sections.npz", "tables.npz", "report.html"}
 
 
 def test_without_a_thickness_kt_is_empty_and_a_note_says_why(run, stl):

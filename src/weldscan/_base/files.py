@@ -1,19 +1,22 @@
-"""Write files whole or not at all."""
+"""Write files whole or not at all, and never over a file that is not ours."""
 
 import contextlib
+import itertools
+import logging
 import os
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from weldscan._base.errors import OptionError, WeldscanError
 
 
-def write_whole(folder: Path, contents: Mapping[str, bytes | None]) -> None:
+def write_whole(folder: Path, contents: Mapping[str, bytes | None], aside: Collection[str] = ()) -> None:
     """Replace the named files in a folder; None removes one.
 
     Nothing is replaced until all are written, so a full disk leaves earlier results as they were.
     They then move into place in the order given: put the file that marks completion last.
+    The files named in `aside` are kept, by `move_aside`.
     """
     drafts = {name: folder / f".{name}.{os.getpid()}.part" for name, data in contents.items() if data is not None}
     try:
@@ -22,17 +25,39 @@ def write_whole(folder: Path, contents: Mapping[str, bytes | None]) -> None:
             _check_replaceable(folder / name)
         for name, draft in drafts.items():
             draft.write_bytes(contents[name] or b"")
+        move_aside(folder, aside)
         for name in contents:
             if name in drafts:
                 drafts[name].replace(folder / name)
             else:
                 (folder / name).unlink(missing_ok=True)
     except OSError as error:
-        raise WeldscanError(f"{_culprit(folder, error)}: cannot write here. {_remedy(error)}") from None
+        raise _cannot_write(folder, error) from None
     finally:
         for draft in drafts.values():
             with contextlib.suppress(OSError):
                 draft.unlink(missing_ok=True)
+
+
+def move_aside(folder: Path, names: Iterable[str]) -> None:
+    """Move those of the named files that exist into a new subfolder, replaced-1 or the next free, and say so.
+
+    They keep their names, so that a set of results still opens from there.
+    """
+    present = [name for name in names if os.path.lexists(folder / name)]
+    if not present:
+        return
+    try:
+        for number in itertools.count(1):
+            with contextlib.suppress(FileExistsError):
+                (kept := folder / f"replaced-{number}").mkdir()
+                break
+        for name in present:
+            (folder / name).rename(kept / name)
+    except OSError as error:
+        raise _cannot_write(folder, error) from None
+    # With no logging set up, Python prints a warning on stderr, for commands and programs alike.
+    logging.getLogger("weldscan").warning("weldscan: to lose nothing, moved %s to %s", ", ".join(present), kept)
 
 
 def as_path(value: object) -> Path:
@@ -41,8 +66,9 @@ def as_path(value: object) -> Path:
     return Path(value).expanduser()
 
 
-def _culprit(folder: Path, error: OSError) -> object:
-    return folder if not error.filename or str(error.filename).endswith(".part") else error.filename
+def _cannot_write(folder: Path, error: OSError) -> WeldscanError:
+    culprit = folder if not error.filename or str(error.filename).endswith(".part") else error.filename
+    return WeldscanError(f"{culprit}: cannot write here. {_remedy(error)}")
 
 
 def _remedy(error: OSError) -> str:

@@ -11,9 +11,9 @@ Parser = Callable[[Any], Any]
 """Takes a value as typed or as passed in Python, also its own output; raises ValueError saying what it expects."""
 
 
-def option(default: Any, parse: Parser, metavar: str, help: str) -> Any:
-    """A field of an `Options` dataclass. An empty metavar makes an on/off flag."""
-    return field(default=default, metadata={"parse": parse, "metavar": metavar, "help": help})
+def option(default: Any, parse: Parser, metavar: str, help: str, *, repeats: bool = False) -> Any:
+    """A field of an `Options` dataclass. An empty metavar makes an on/off flag; one that `repeats` gets a list."""
+    return field(default=default, metadata={"parse": parse, "metavar": metavar, "help": help, "repeats": repeats})
 
 
 def flag_name(name: str) -> str:
@@ -41,11 +41,17 @@ def number(low: float, high: float, unit: str = "") -> Parser:
         except (TypeError, ValueError):
             parsed = math.nan
         if not low <= parsed <= high:
-            form = " (with a decimal point and no unit)" if math.isnan(parsed) else ""
+            form = number_hint(value) if math.isnan(parsed) else ""
             raise ValueError(f"must be a number from {low:g} to {high:g} {unit}".rstrip() + form)
         return parsed
 
     return parse
+
+
+def number_hint(value: object) -> str:
+    """Why a typed value may not have been read as a number."""
+    has_comma = isinstance(value, str) and "," in value
+    return " (with a decimal point in place of the comma)" if has_comma else " (with a decimal point and no unit)"
 
 
 def choice(*names: str) -> Parser:

@@ -23,6 +23,8 @@ class Findings:
     columns: Table = field(default_factory=dict)
     summary: dict[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    tables: dict[str, Table] = field(default_factory=dict)
+    """Tables whose rows are not toes, by name. They are saved with the result."""
 
 
 def guard_text(text: str) -> str:

@@ -1,16 +1,20 @@
 """The command line: parses, calls, prints."""
 
+import _thread
 import gc
 import os
 import sys
+import threading
 from importlib import import_module
+from pathlib import Path
 
 import click
 
 from weldscan._base.errors import WeldscanError
 from weldscan._version import __version__
+from weldscan.cli.terminal._symbols import spell_out_missing_symbols
 
-_COMMANDS = ("measure", "batch", "kt", "doe", "check", "view", "synth")
+_COMMANDS = sorted(path.stem[1:] for path in Path(__file__).with_name("commands").glob("_[a-z]*.py"))
 _BAD_INPUT = 2
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # as for a shell command that the signal ends
 
@@ -44,12 +48,21 @@ def _group() -> None:
     """Measure weld geometry and stress concentration from 3D scans."""
 
 
+def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a destructor or a callback from C, of which the compiler runs many."""
+    if not issubclass(lost.exc_type, KeyboardInterrupt):
+        sys.__unraisablehook__(lost)
+        return
+    again = threading.Timer(0.02, _thread.interrupt_main)
+    again.daemon = True
+    again.start()
+
+
 def main() -> None:
     # Our own threads use the cores; BLAS threads on top of them only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy console has no ° or ±
+    spell_out_missing_symbols()
+    sys.unraisablehook = _interrupt_again
     # Importing numba makes a great many objects that live for ever, and sweeping them slows start-up and exit.
     gc.set_threshold(200_000)
     try:

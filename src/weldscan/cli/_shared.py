@@ -21,6 +21,8 @@ def flags_of(options: type[Options]) -> Callable[[Command], Command]:
             if metavar and spec.default is not None:
                 text += f" Default: {spec.default}."
             kind: dict[str, Any] = {"metavar": metavar} if metavar else {"is_flag": True}
+            if spec.metadata["repeats"]:
+                kind |= {"multiple": True, "callback": lambda _context, _flag, given: given or None}
             command = click.option(flag_name(spec.name), default=None, help=text, **kind)(command)
         return command
 

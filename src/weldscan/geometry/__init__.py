@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from weldscan.geometry._collect import measure_cuts
     from weldscan.geometry._measure import compile_kernel
     from weldscan.geometry._options import GeometryOptions
-    from weldscan.geometry._section import Section, Sections, Toe
+    from weldscan.geometry._section import SECTION_RECORD, TOE_RECORD, Section, Sections, Toe
     from weldscan.geometry._statuses import STATUSES
 else:
     __getattr__, __dir__ = on_first_use(__name__)

@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING
 from weldscan._base.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from weldscan.results._columns import COLUMNS, INTEGER_COLUMNS, TEXT_COLUMNS
-    from weldscan.results._result import Result, load_results
+    from weldscan.results._columns import COLUMNS, FLAW_COLUMNS, INTEGER_COLUMNS, TEXT_COLUMNS, in_order
+    from weldscan.results._labels import LabelOptions, read_logo
+    from weldscan.results._loading import load_results
+    from weldscan.results._result import Result
+    from weldscan.results._saving import RESULT_FILES, checksum
     from weldscan.results._summary import summarise
 else:
     __getattr__, __dir__ = on_first_use(__name__)

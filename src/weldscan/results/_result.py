@@ -1,30 +1,25 @@
-"""The result of measuring one scan, in memory and on disk."""
+"""The result of measuring one scan."""
 
-import csv
-import io
-import json
 import numbers
 import os
-import zipfile
-import zlib
-from dataclasses import dataclass, fields
-from pathlib import Path
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from weldscan._base.errors import OptionError, ReadError
-from weldscan._base.files import as_path, write_whole
-from weldscan._base.table import Table, csv_bytes, unguard_text
+from weldscan._base.errors import OptionError
+from weldscan._base.files import as_path
+from weldscan._base.table import Table, csv_bytes
 from weldscan.geometry import Section, Sections
-from weldscan.results._columns import INTEGER_COLUMNS
+from weldscan.results._columns import FLAW_COLUMNS, no_flaws
+from weldscan.results._saving import npz_bytes, save_files
 from weldscan.seam import SURFACES
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
-_EXTRAS = ("report.html", "result.ply")
+LOGO = "logo"
+"""Its key in tables.npz."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +31,12 @@ class Result:
     summary: dict[str, Any]
     """The content of summary.json."""
     _sections: Sections
+    _tables: dict[str, Table] = field(default_factory=dict)
+    """The steps' tables whose rows are not toes."""
+    _logo: bytes | None = None
+
+    def __post_init__(self) -> None:
+        self._tables.setdefault("flaws", no_flaws())
 
     def __repr__(self) -> str:
         return f"<weldscan.Result of {self.summary['input']['name']}: {len(self.toes['status'])} toes>"
@@ -44,6 +45,11 @@ class Result:
     def critical(self) -> dict[str, Any] | None:
         """The row of the worst toe: highest Kt, or smallest radius where there is no Kt."""
         return self.summary["critical"]
+
+    @property
+    def flaws(self) -> Table:
+        """The columns of flaws.csv, as arrays."""
+        return {name: self._tables["flaws"][name] for name in FLAW_COLUMNS}
 
     def to_pandas(self) -> "pd.DataFrame":
         import pandas as pd
@@ -68,74 +74,39 @@ class Result:
             )
         return self._sections[int(found[distance.argmin()])]
 
-    def save(self, folder: str | os.PathLike[str], *, report: bool = True, ply: bool = False) -> None:
-        """Write toes.csv, summary.json, sections.npz and, if asked, report.html and result.ply."""
+    def save(
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        report: bool = True,
+        ply: bool = False,
+        pdf: bool = False,
+        xlsx: bool = False,
+    ) -> None:
+        """Write the tables and summary.json and, as asked, report.html, result.ply, record.pdf and results.xlsx.
+
+        Files in the way that are not this scan's earlier results are moved to a subfolder, with a logged warning.
+        """
         folder = as_path(folder)
-        if (folder / "bands.csv").exists() and (folder / "toes.csv").exists():
-            raise OptionError(f"{folder}: holds the results of a batch, which this would spoil. Choose another folder.")
-        table, arrays = csv_bytes(self.toes), io.BytesIO()
-        np.savez(arrays, **{spec.name: getattr(self._sections, spec.name) for spec in fields(Sections)})
-        files: dict[str, bytes | None] = {"toes.csv": table, "sections.npz": arrays.getvalue()}
-        text_columns = [name for name, column in self.toes.items() if column.dtype.kind not in "fiu"]
-        saved: dict[str, Any] = {
-            "text_columns": text_columns,
-            "crc32": {name: _checksum(name, data or b"") for name, data in files.items()},
+        arrays = {f"{name}.{column}": table[column] for name, table in self._tables.items() for column in table}
+        if self._logo:
+            arrays[LOGO] = np.frombuffer(self._logo, np.uint8)
+        files = {
+            "toes.csv": csv_bytes(self.toes),
+            "flaws.csv": csv_bytes(self.flaws),
+            "sections.npz": npz_bytes({spec.name: getattr(self._sections, spec.name) for spec in fields(Sections)}),
+            "tables.npz": npz_bytes(arrays),
         }
-        # A report or PLY left from an earlier run would contradict the new table.
-        files |= dict.fromkeys(_earlier_extras(folder))
-        if report:
-            from weldscan.report import report_html
+        if report or ply or pdf or xlsx:
+            from weldscan import report as draw
 
-            files["report.html"] = report_html(self).encode("utf-8", "replace")
-        if ply:
-            from weldscan.report import result_ply
-
-            files["result.ply"] = result_ply(self)
-        saved["extras"] = [name for name in _EXTRAS if files.get(name)]
-        files["summary.json"] = json.dumps(self.summary | {"saved": saved}, indent=2, allow_nan=False).encode()
-        write_whole(folder, files)
-
-
-def load_results(folder: str | os.PathLike[str]) -> Result:
-    """Open the folder that `weldscan measure` or `Result.save` wrote."""
-    folder = as_path(folder)
-    try:
-        summary = json.loads((folder / "summary.json").read_bytes())
-        if summary["format_version"] > FORMAT_VERSION:
-            raise ReadError(f"{folder}: saved by weldscan {summary['version']}, which is newer. Upgrade weldscan.")
-        saved = summary.pop("saved")
-        content = {name: (folder / name).read_bytes() for name in ("toes.csv", "sections.npz")}
-        for name, data in content.items():
-            if _checksum(name, data) != saved["crc32"][name]:
-                raise ReadError(f"{folder / name}: changed or damaged since it was saved. Measure the scan again.")
-        with np.load(io.BytesIO(content["sections.npz"])) as arrays:
-            sections = Sections(**arrays)
-        return Result(_read_table(content["toes.csv"].decode(), saved["text_columns"]), summary, sections)
-    except OSError as error:
-        raise ReadError(f"{error.filename}: {error.strerror}. Name the result folder of one scan.") from None
-    except (ValueError, KeyError, TypeError, zipfile.BadZipFile):
-        raise ReadError(f"{folder}: not the results of one scan, or damaged. Measure the scan again.") from None
-
-
-def _earlier_extras(folder: Path) -> list[str]:
-    """Only what an earlier run wrote, and never a file of the user's that has the same name."""
-    try:
-        listed = json.loads((folder / "summary.json").read_bytes())["saved"]["extras"]
-        return [name for name in _EXTRAS if name in listed]
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
-
-
-def _checksum(name: str, data: bytes) -> int:
-    """Ties a file to its summary. Version control may change a table's line ends, which is no damage."""
-    return zlib.crc32(data.replace(b"\r\n", b"\n") if name.endswith(".csv") else data)
-
-
-def _read_table(text: str, text_columns: list[str]) -> Table:
-    table = {}
-    for name, *cells in zip(*csv.reader(io.StringIO(text, newline="")), strict=True):
-        if name in text_columns:
-            table[name] = np.array([unguard_text(cell) for cell in cells])
-        else:
-            table[name] = np.array([cell or "nan" for cell in cells]).astype(int if name in INTEGER_COLUMNS else float)
-    return table
+            if report:
+                files["report.html"] = draw.report_html(self).encode("utf-8", "replace")
+            if ply:
+                files["result.ply"] = draw.result_ply(self)
+            if pdf:
+                files["record.pdf"] = draw.record_pdf(self)
+            if xlsx:
+                files["results.xlsx"] = draw.workbook_xlsx(self)
+        text_columns = [name for name, column in self.toes.items() if column.dtype.kind not in "fiu"]
+        save_files(folder, files, self.summary, text_columns)

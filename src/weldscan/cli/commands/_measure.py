@@ -15,18 +15,23 @@ from weldscan.cli._shared import announce_compiling, echo_json, flags_of, output
 from weldscan.cli._warm_up import compile_alongside
 from weldscan.cli.terminal._findings import finding_lines
 from weldscan.pipeline import run_steps
+from weldscan.results import RESULT_FILES
 
 
 @click.command("measure")
 @click.argument("scan", type=click.Path(path_type=Path))
 @click.option("--out", metavar="DIR", help="Result folder. Default: SCAN-results.")
 @flags_of(Settings)
+@click.option("--pdf", is_flag=True, help="Also write record.pdf, an inspection record to sign.")
+@click.option("--xlsx", is_flag=True, help="Also write results.xlsx.")
 @click.option("--export-ply", is_flag=True, help="Also write result.ply, coloured by Kt.")
 @click.option("--profile", is_flag=True, help="Print the time and memory of each stage.")
 @output_flags
 def command(
     scan: Path,
     out: str | None,
+    pdf: bool,
+    xlsx: bool,
     export_ply: bool,
     profile: bool,
     no_report: bool,
@@ -36,7 +41,9 @@ def command(
 ) -> None:
     """Measure the welds of one scan: toes.csv, summary.json and report.html."""
     settings, folder = Settings.parse(options), as_path(f"{scan.stem}-results" if out is None else out)
-    if scan.name in ("toes.csv", "result.ply") and scan.resolve().parent == folder.resolve():
+    if scan.is_dir():
+        raise OptionError(f'{scan}: this is a folder. To measure all the scans in it, run: weldscan batch "{scan}"')
+    if scan.name in RESULT_FILES and scan.resolve().parent == folder.resolve():
         raise OptionError(f"{scan}: the results could overwrite this scan. Choose another --out.")
     if not quiet:
         announce_compiling()
@@ -46,7 +53,7 @@ def command(
     try:
         result = run_steps(scan, settings, stages)
         with stages("save"):
-            result.save(folder, report=not no_report, ply=export_ply)
+            result.save(folder, report=not no_report, ply=export_ply, pdf=pdf, xlsx=xlsx)
     finally:
         if shows_progress:
             _show_stage("")

@@ -6,6 +6,12 @@ from typing import Any
 from weldscan.cli.terminal._verdict import verdict_lines
 
 _WIDTH = 100
+_DOUBTS = {
+    "seam": "this may be no weld; see below",
+    "junction": "where welds meet",
+    "end": "at a start or stop",
+    "outlier": "unlike its neighbours",
+}
 _ROWS = (
     ("toe_radius_mm", "toe radius, mm", 2),
     ("flank_angle_deg", "flank angle, °", 1),
@@ -15,12 +21,13 @@ _ROWS = (
     ("throat_mm", "throat, mm", 2),
     ("undercut_mm", "undercut, mm", 2),
     ("kt", "Kt", 2),
+    ("kf", "Kf", 2),
 )
 
 
 def finding_lines(summary: dict[str, Any]) -> list[str]:
     counts = ", ".join(f"{count} {status}" for status, count in summary["counts"].items() if count)
-    lines = [*_critical_lines(summary), f"Toes: {counts}"]
+    lines = [*_critical_lines(summary), *_kf_lines(summary), f"Toes: {counts}", *_flaw_lines(summary["flaws"])]
     if verdict := verdict_lines(summary):
         lines += ["", *verdict]
     for group in summary["statistics"]:
@@ -35,11 +42,7 @@ def _critical_lines(summary: dict[str, Any]) -> list[str]:
     toe = summary["critical"]
     if toe is None:
         return [f"{summary['input']['name']}: no toe has a radius, so none can be named the worst."]
-    place = f"the {toe['side']} toe"
-    if len(summary["seams"]) > 1 or toe["surface"] != "face":
-        place += f" of seam {toe['seam']} ({toe['surface']})"
-    if summary["input"]["kind"] != "profile":
-        place += f", {toe['position_mm']:g} mm along the weld"
+    place = _place(toe, summary)
     radius = "radius " + _figure(toe["toe_radius_mm"], toe["toe_radius_u_mm"], "at most" if toe["is_bound"] else "")
     angle = "flank " + _figure(toe["flank_angle_deg"], toe["flank_angle_u_deg"], "", 1)
     where = ", ".join(f"{toe[f'toe_{axis}_mm']:.2f}" for axis in "xyz")
@@ -50,6 +53,27 @@ def _critical_lines(summary: dict[str, Any]) -> list[str]:
     model = f"{summary['stress']['model']}, {summary['stress']['load']}"
     model += ", outside its range" if toe["kt_in_range"] == "false" else ""
     return [f"Worst toe: Kt {kt} ({model}) at {place}", details]
+
+
+def _kf_lines(summary: dict[str, Any]) -> list[str]:
+    toe = summary["highest_kf"]
+    return [f"Highest Kf: {_figure(toe['kf'], toe['kf_u'], '')} at {_place(toe, summary)}"] if toe else []
+
+
+def _flaw_lines(flaws: dict[str, Any]) -> list[str]:
+    if flaws["smallest_visible_mm"] is None:
+        return []
+    found = ", ".join(f"{kind} {count}" for kind, count in flaws["counts"].items() if count)
+    return [f"Flaws: {found or 'none'}; this scan shows those from {flaws['smallest_visible_mm']:.2g} mm across"]
+
+
+def _place(toe: dict[str, Any], summary: dict[str, Any]) -> str:
+    place = f"the {toe['side']} toe"
+    if len(summary["seams"]) > 1 or toe["surface"] != "face":
+        place += f" of seam {toe['seam']} ({toe['surface']})"
+    if summary["input"]["kind"] != "profile":
+        place += f", {toe['position_mm']:g} mm along the weld"
+    return place + (f" ({_DOUBTS[toe['doubt']]})" if toe["doubt"] else "")
 
 
 def _figure(value: float | None, uncertainty: float | None, bound: str, decimals: int = 2) -> str:
@@ -65,6 +89,7 @@ def _group_lines(group: dict[str, Any], summary: dict[str, Any]) -> list[str]:
     title = f"Seam {group['seam']}, {group['surface']}: {seam['joint']} weld"
     title += f", {seam['shape']}, {seam['length_mm']:.1f} mm long" if seam["length_mm"] else ""
     title += f", band {group['band']}" if group["band"] else ""
+    title += " (doubtful)" if seam.get("doubts") else ""
     lines = [title, f"  {'':<16}{'min':>8}{'median':>8}{'max':>8}"]
     for name, label, decimals in _ROWS:
         if (figures := group[name]) and (figures["max"] or figures["min"]):
