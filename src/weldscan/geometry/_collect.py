@@ -6,9 +6,11 @@ import numpy as np
 
 from weldscan._base.errors import NoWeldError
 from weldscan._base.table import Findings, Table
+from weldscan.geometry._marks import mark_toes
 from weldscan.geometry._measure import Measured, measure_cut
 from weldscan.geometry._options import GeometryOptions
 from weldscan.geometry._scan_quality import describe_scan
+from weldscan.geometry._seam_summary import describe_seams
 from weldscan.geometry._section import SECTION_RECORD, Sections
 from weldscan.geometry._statuses import GAP, NO_WELD, STATUSES, UNRESOLVED
 from weldscan.seam import BUTT, FILLET, JOINTS, SIDES, SURFACES, Seam, shared_plates
@@ -28,7 +30,7 @@ def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findin
     toes = np.concatenate([part.toes for part in parts])
     in_view = toes["plate_length"] > 0
     toes["row"] = np.where(in_view, in_view.cumsum().reshape(-1, 2) - 1, -1)
-    tables = [_table(part, options) for part in parts]
+    tables = [_table(part, options) | {"doubt": mark_toes(part, cuts.seams)} for part in parts]
     columns = {key: np.concatenate([table[key] for table in tables])[in_view] for key in tables[0]}
     columns = {"scan": np.full(in_view.sum(), name), **columns}
     curves = [
@@ -40,7 +42,8 @@ def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findin
     no_stress = (np.empty((0, 4), np.float32), np.zeros(len(records) + 1, np.int64))
     sections = Sections(records, toes, np.concatenate(curves), np.cumsum([0, *map(len, curves)]), *no_stress)
     summary, notes = describe_scan(cuts.seams, columns, toes[in_view], options)
-    return sections, Findings(columns, summary, notes)
+    described, _ = describe_seams(cuts.seams)
+    return sections, Findings(columns, summary | {"seams": described}, notes)
 
 
 def _plate_beyond(seams: tuple[Seam, ...], index: int) -> np.ndarray:

@@ -5,9 +5,15 @@ from typing import Any
 import numpy as np
 
 from weldscan._base.table import Table
-from weldscan.seam import JOINTS, SURFACES, Seam
+from weldscan.seam import JOINTS, SURFACES, Seam, Seams
 
 _SECTIONS_TO_JUDGE, _EVEN_WIDTH = 10, 0.003  # relative scatter of the width
+
+
+def describe_seams(seams: Seams) -> tuple[list[dict[str, Any]], list[str]]:
+    """The summary's entry for each chosen seam, and their notes."""
+    notes = dict.fromkeys(note for seam in seams.chosen.values() for note in seam.notes)
+    return [describe_seam(number, seam) for number, seam in seams.chosen.items()], list(notes)
 
 
 def describe_seam(number: int, seam: Seam) -> dict[str, Any]:
@@ -25,6 +31,7 @@ def describe_seam(number: int, seam: Seam) -> dict[str, Any]:
         "shape": shape,
         "girth": is_girth,
         "air_in_doubt": seam.is_air_in_doubt,
+        "doubts": list(seam.doubts),
         "length_mm": round(path.length, 3),
         "surfaces": list(SURFACES[: len(seam.surfaces)]),
     }

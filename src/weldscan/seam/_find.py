@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from weldscan._base.errors import NoWeldError
+from weldscan._base.errors import NoWeldError, OptionError
 from weldscan._compiled.vector import dots, units
 from weldscan.scan import Scan
 from weldscan.seam._find_in_profile import profile_seams
@@ -67,7 +67,17 @@ def _numbered(survey: Survey, seams: list[Seam], options: SeamOptions) -> tuple[
     # Numbered along the scanner axis on which they lie farthest apart.
     centres = np.array([seam.face["centre"].mean(axis=0) for seam in seams])
     order = np.argsort(centres[:, np.ptp(centres, axis=0).argmax()], kind="stable")
-    return tuple(seams[index] for index in order)
+    return _vouched_for([seams[index] for index in order], survey, options)
+
+
+def _vouched_for(seams: list[Seam], survey: Survey, options: SeamOptions) -> tuple[Seam, ...]:
+    if options.seams and options.seams[-1] > len(seams):
+        found = "only seam 1 was" if len(seams) == 1 else f"only seams 1 to {len(seams)} were"
+        raise OptionError(f"{survey.scan.name}: --seams names seam {options.seams[-1]}, but {found} found.")
+    if not options.seams and not options.joint:
+        return tuple(seams)
+    chosen = options.seams or range(1, len(seams) + 1)
+    return tuple(replace(seam, doubts=(), is_chosen=number in chosen) for number, seam in enumerate(seams, 1))
 
 
 def _search(sketch: Sketch, joint: int, axis: np.ndarray | None, air: np.ndarray | None) -> list[Seam]:

@@ -32,6 +32,13 @@ def _bands(value: Any) -> Bands:
     return tuple(bands)
 
 
+def _seams(value: Any) -> tuple[int, ...]:
+    given = numbers(value.replace(";", ",")) if isinstance(value, str) else numbers(value) or numbers([value])
+    if isinstance(value, bool) or not given or not all(number >= 1 and number.is_integer() for number in given):
+        raise ValueError("must be the numbers of seams, such as 1,3")
+    return tuple(sorted({int(number) for number in given}))
+
+
 @dataclass(frozen=True, kw_only=True)
 class SeamOptions(Options):
     step: float = option(1.0, number(0.01, 10_000, "mm"), "MM", "Distance between sections.")
@@ -42,3 +49,4 @@ class SeamOptions(Options):
         None, _direction, "[-]x|y|z|X,Y,Z", "Direction from the metal to the air. Default: found from the shape."
     )
     joint: str | None = option(None, choice(*JOINTS), "|".join(JOINTS), "Kind of joint. Default: recognised.")
+    seams: tuple[int, ...] | None = option(None, _seams, "1,3", "Keep only these seams, and vouch that they are welds.")

@@ -20,6 +20,10 @@ class Seam:
     is_air_guessed: bool = False
     """Only the weld's shape says which side is air."""
     is_air_in_doubt: bool = False
+    doubts: tuple[str, ...] = ()
+    """Why this may be no weld."""
+    is_chosen: bool = True
+    """False if --seams leaves it out. It keeps its number, and still counts as the others' neighbour."""
     notes: tuple[str, ...] = ()
 
     @property
@@ -35,6 +39,11 @@ class Seams:
     """See Sketch.reach."""
     is_sparse: bool = False
     """The scan's points or lines lie farther apart than the sketch's cells."""
+
+    @property
+    def chosen(self) -> dict[int, Seam]:
+        """The seams to measure, by their numbers."""
+        return {number: seam for number, seam in enumerate(self.seams, 1) if seam.is_chosen}
 
 
 def typical(values: np.ndarray) -> float:

@@ -45,13 +45,13 @@ class Cuts:
 
 
 def cut_seams(seams: Seams, options: SeamOptions) -> Cuts:
-    numbers = [_numbers(seam, options, seams) for seam in seams.seams]
-    _check_bands(seams, numbers, options)
+    numbers = {number: _numbers(seam, options, seams) for number, seam in seams.chosen.items()}
+    _check_bands(seams, list(numbers.values()), options)
     cuts = [
-        _cut_surface(seams, index, surface, numbers[index], options.step)
-        for index, seam in enumerate(seams.seams)
+        _cut_surface(seams, number - 1, surface, numbers[number], options.step)
+        for number, seam in seams.chosen.items()
         for surface in range(len(seam.surfaces))
-        if len(numbers[index])
+        if len(numbers[number])
     ]
     return Cuts(seams, tuple(cuts))
 
@@ -93,7 +93,7 @@ def _numbers(seam: Seam, options: SeamOptions, seams: Seams) -> np.ndarray:
 
 
 def _check_bands(seams: Seams, numbers: list[np.ndarray], options: SeamOptions) -> None:
-    name, length = seams.survey.scan.name, max(seam.path.length for seam in seams.seams)
+    name, length = seams.survey.scan.name, max(seam.path.length for seam in seams.chosen.values())
     positions = np.concatenate(numbers) * options.step
     for low, high in options.bands or ():
         if not (band_of(positions, ((low, high),)) == 0).any():

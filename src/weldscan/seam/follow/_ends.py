@@ -80,7 +80,9 @@ def orient(seam: Seam, reverse: bool) -> Seam:
         chord = path.points[-1] - path.points[0]
         is_backwards = (chord[np.abs(chord).argmax()] < 0) != reverse
         path = path.between(path.length, 0) if is_backwards else path
-    return replace(seam, path=path, surfaces=tuple(map(mirrored, seam.surfaces)) if is_backwards else seam.surfaces)
+    if not is_backwards:
+        return replace(seam, path=path)
+    return replace(seam, path=path, surfaces=tuple(map(mirrored, seam.surfaces)), is_cut=seam.is_cut[::-1])
 
 
 @kernel
