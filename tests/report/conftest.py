@@ -31,6 +31,11 @@ def fillet():
 
 
 @pytest.fixture(scope="session")
+def face_and_root():
+    return weldscan.measure(weldscan.synth(length=16, root_width=6, spacing_along=0.2).scan)
+
+
+@pytest.fixture(scope="session")
 def with_status():
     """Gives a copy of a result in which the toes of some rows have another status."""
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from weldscan.report.figures._section_plot import plot_section
     from weldscan.report.page._html import report_html
     from weldscan.report.page._render import NOT_MEASURED, figure_uri, fixed, render
+    from weldscan.report.page._section_viewer import section_viewer_assets, section_viewer_html
     from weldscan.report.scene._ply import result_ply
     from weldscan.report.scene._show import check_window, show_result
 else:

@@ -42,6 +42,10 @@ class Track:
     def is_butt(self) -> bool:
         return self.seam["joint"] == "butt"
 
+    @property
+    def is_profile(self) -> bool:
+        return self.seam["shape"] == "profile"
+
     @cached_property
     def records(self) -> np.ndarray:
         return self.result._sections.records[self.indices]

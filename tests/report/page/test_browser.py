@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import weldscan
+from weldscan.report import section_viewer_assets, section_viewer_html
 from weldscan.report.page._packing import pack
 
 
@@ -120,9 +121,8 @@ def test_bands_are_drawn_apart_without_the_stretch_between(open_report, butt_sca
     assert page.locator("table.statistics").count() == 2
 
 
-def test_face_and_root_each_have_their_part(open_report):
-    result = weldscan.measure(weldscan.synth(length=16, root_width=6, spacing_along=0.2).scan)
-    page = open_report(result)
+def test_face_and_root_each_have_their_part(open_report, face_and_root):
+    page = open_report(face_and_root)
     widths = [float(text) for text in cells(page, "width_mm")]
     assert page.locator(".track").evaluate_all("tracks => tracks.map(track => track.id)") == ["face-1", "root-1"]
     assert widths[0] > 10
@@ -156,6 +156,26 @@ def test_the_script_reads_back_what_was_packed(open_report, butt):
     random = np.random.default_rng(0)
     counts = np.array([0, 50, 1, 0, 200])
     rows = random.normal(size=(counts.sum(), 4)) * 10.0 ** random.integers(-4, 5, (counts.sum(), 4))
-    curves = open_report(butt).evaluate("texts => texts.map(text => unpack(text, 4))", pack(rows, counts))
+    curves = open_report(butt).evaluate("texts => texts.map(text => weldscanSections.unpack(text, 4))", pack(rows, counts))
     assert list(map(len, curves)) == counts.tolist()
     assert np.abs(np.array([row for curve in curves for row in curve]) - rows).max() <= 0.0005 + 1e-9
+
+
+def test_the_viewer_works_in_another_page_one_track_at_a_time(browser, face_and_root):
+    assets, page = section_viewer_assets(), browser.new_page()
+    page.set_content("<input id=other><div id=holder></div>")
+    page.add_style_tag(content=assets["css"])
+    page.add_script_tag(content=assets["js"])
+    start = """html => {
+        holder.innerHTML = html;
+        window.sections = weldscanSections.mount(holder, {oneAtATime: true});
+        holder.addEventListener("section", (event) => (window.heard = event.detail));
+    }"""
+    for _ in range(2):  # the first content's listeners must go with it
+        page.evaluate(start, section_viewer_html(face_and_root))
+    assert page.locator(".track:visible").get_attribute("data-surface") == face_and_root.critical["surface"]
+    page.evaluate("void sections.show({seam: 1, surface: 'root', position_mm: 5.2})")
+    page.keyboard.press("ArrowRight")
+    page.locator("#other").press("ArrowRight")
+    assert page.evaluate("heard") == {"seam": 1, "surface": "root", "position_mm": 6}
+    assert page.locator("output:visible").inner_text() == "6"

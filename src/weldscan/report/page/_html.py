@@ -14,11 +14,10 @@ from weldscan.report.figures._chart import position_axis
 from weldscan.report.figures._height_map import height_map
 from weldscan.report.page._kt_models import model_name, models_of
 from weldscan.report.page._render import render
-from weldscan.report.page._section_viewer import viewer_data, viewer_rows
+from weldscan.report.page._section_viewer import MOST_DATA_BYTES, viewer_parts
 from weldscan.results import Result
 from weldscan.stress import FORMULA_BIAS
 
-_DATA_BYTES = 13_000_000  # of charts and sections; text, tables and the verdict fit in the rest of 15 MB
 _LEAST_VIEWER_BYTES = 2_000_000
 
 
@@ -26,7 +25,7 @@ def report_html(result: Result) -> str:
     tracks = tracks_of(result)
     parts = [_part(track) for track in tracks]
     chart_bytes = sum(chart.size_bytes for part in parts for chart in (*part.get("map", ()), *part.get("strips", ())))
-    viewers = viewer_data(tracks, max(_DATA_BYTES - chart_bytes, _LEAST_VIEWER_BYTES))
+    viewers = viewer_parts(tracks, max(MOST_DATA_BYTES - chart_bytes, _LEAST_VIEWER_BYTES))
     return render(
         "report.html",
         summary=result.summary,
@@ -34,7 +33,7 @@ def report_html(result: Result) -> str:
         finding=finding_of(tracks),
         doubts=doubts_of(tracks),
         notes=other_notes(result.summary["notes"]),
-        parts=[part | {"carried": count, "data": data} for part, (count, data) in zip(parts, viewers, strict=True)],
+        parts=[part | viewer for part, viewer in zip(parts, viewers, strict=True)],
         settings=_settings(result.summary["settings"]),
         meanings=STATUS_MEANINGS,
         side_colours=SIDE_COLOURS,
@@ -48,7 +47,6 @@ def _part(track: Track) -> dict[str, Any]:
     part: dict[str, Any] = {
         "track": track,
         "worst": [at_worst(track, quantity) for quantity in (KT, RADIUS)],
-        "rows": viewer_rows(track),
         "statuses": [status for status in STATUS_MEANINGS if (track.column("status") == status).any()],
         "models": models_of(track),
     }

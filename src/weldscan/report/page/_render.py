@@ -1,6 +1,7 @@
 """What every HTML page shares: the templates, number formats and inline figures."""
 
 import base64
+import html
 import io
 import math
 from functools import cache
@@ -42,6 +43,12 @@ def fixed(value: float | None, decimals: int = 2) -> str:
     return f"{value:z.{decimals}f}".replace("-", "−")
 
 
+def _css_text(markup: str) -> str:
+    """Escaped HTML text as the inside of a CSS string, in which nothing but letters and digits is left as it is."""
+    text = html.unescape(markup).strip()
+    return "".join(letter if letter.isalnum() else f"\\{ord(letter):06x} " for letter in text)
+
+
 @cache
 def _environment(package: str) -> "jinja2.Environment":
     import jinja2
@@ -54,5 +61,6 @@ def _environment(package: str) -> "jinja2.Environment":
         lstrip_blocks=True,
     )
     environment.filters["fixed"] = fixed
+    environment.filters["css_text"] = _css_text
     environment.globals["version"] = __version__
     return environment

@@ -1,4 +1,4 @@
-"""The sections that a report carries for its viewer, within a limit of size."""
+"""The section viewer, which report and workbench share, and the sections it carries within a limit of size."""
 
 import json
 import math
@@ -7,12 +7,15 @@ from typing import Any
 import numpy as np
 
 from weldscan.report import _quantities as q
+from weldscan.report._colours import SIDE_COLOURS
 from weldscan.report._quantities import Quantity
-from weldscan.report._tracks import Track
+from weldscan.report._tracks import Track, tracks_of
 from weldscan.report.figures._chart import position_axis
 from weldscan.report.page._packing import pack
-from weldscan.report.page._render import fixed
+from weldscan.report.page._render import fixed, render
+from weldscan.results import Result
 
+MOST_DATA_BYTES = 13_000_000  # of charts and sections; the 3D view, text and tables fit in the rest of 15 MB
 _MOST_SECTIONS = 4100  # face and root of a 2 m weld, at the default step
 _TOTAL_POINTS = 1_600_000  # at 3 to 4 bytes each
 _MOST_POINTS = 1500  # in one section: more cannot be told apart on the page
@@ -28,6 +31,17 @@ _BUTT_ROWS = (q.HEIGHT, q.WIDTH, q.UNDERFILL, q.PLATE_ANGLE, q.MISALIGNMENT, q.T
 _FILLET_ROWS = (q.LEG, q.THROAT, q.CONVEXITY, q.WIDTH, q.PLATE_ANGLE, q.THICKNESS)
 
 
+def section_viewer_html(result: Result) -> str:
+    """A viewer for each seam and surface, for another page to hold. `weldscanSections.mount(element)` starts them."""
+    return render("viewers.html", parts=viewer_parts(tracks_of(result), MOST_DATA_BYTES))
+
+
+def section_viewer_assets() -> dict[str, str]:
+    """The viewer's script and style sheet, as `js` and `css`."""
+    css = render("palette.css") + render("viewer.css", side_colours=SIDE_COLOURS)
+    return {"js": render("viewer_script.txt"), "css": css}
+
+
 def viewer_rows(track: Track) -> list[Quantity]:
     """The lines of the table between the close-ups: what was measured somewhere on this track."""
     rows = (*_TOE_ROWS, *(_BUTT_ROWS if track.is_butt else _FILLET_ROWS))
@@ -35,8 +49,8 @@ def viewer_rows(track: Track) -> list[Quantity]:
     return [row for row in rows if row not in absent and np.isfinite(track.column(row.column)).any()]
 
 
-def viewer_data(tracks: list[Track], limit_bytes: int) -> list[tuple[int, str]]:
-    """For each track, how many of its sections fit, and their JSON."""
+def viewer_parts(tracks: list[Track], limit_bytes: int) -> list[dict[str, Any]]:
+    """What viewer.html needs of each track: the rows of its table, how many of its sections fit, and their JSON."""
     total = sum(map(len, tracks))
     share = min(1.0, _MOST_SECTIONS / total)
     points = min(_MOST_POINTS, _TOTAL_POINTS // min(total, _MOST_SECTIONS))
@@ -45,7 +59,10 @@ def viewer_data(tracks: list[Track], limit_bytes: int) -> list[tuple[int, str]]:
         texts = [_track_json(track, chosen, points) for track, chosen in zip(tracks, choices, strict=True)]
         size = sum(len(text.encode()) for text in texts)
         if size <= limit_bytes or share * total < len(tracks):
-            return list(zip(map(len, choices), texts, strict=True))
+            return [
+                {"track": track, "rows": viewer_rows(track), "carried": len(chosen), "data": text}
+                for track, chosen, text in zip(tracks, choices, texts, strict=True)
+            ]
         share *= 0.95 * limit_bytes / size
 
 
@@ -67,6 +84,7 @@ def _track_json(track: Track, chosen: np.ndarray, most_points: int) -> str:
     start = track.worst[0] if track.worst else len(track) // 2
     data: dict[str, Any] = {
         "start": int(np.abs(chosen - start).argmin()),
+        "critical": track.critical is not None,
         "fillet": not track.is_butt,
         "position": track.positions[chosen].round(3).tolist(),
         "pixel": position_axis(track)(track.positions[chosen]).round(2).tolist(),

@@ -8,11 +8,12 @@ function fill(svg, { size, markup }) {
 class Viewer {
   constructor(track) {
     this.track = track;
+    this.place = { seam: Number(track.dataset.seam), surface: track.dataset.surface };
     this.data = JSON.parse(track.querySelector("script").textContent);
     this.panel = track.querySelector(".viewer");
     this.slider = track.querySelector("input");
     this.arrange(readSection(this.data, this.data.start));
-    this.show(this.data.start);
+    this.draw(this.data.start);
     this.listen();
   }
 
@@ -37,19 +38,29 @@ class Viewer {
     for (const chart of this.track.querySelectorAll("svg.along")) {
       chart.addEventListener("click", (event) => {
         const { x } = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse());
-        this.reveal(this.data.pixel, x);
+        this.showNearest(this.data.pixel, x);
+        this.reveal();
       });
     }
   }
 
-  /** Shows the section whose entry in `values` is nearest to `wanted`, and scrolls to it. */
-  reveal(values, wanted) {
+  /** Shows the section whose entry in `values` is nearest to `wanted`. */
+  showNearest(values, wanted) {
     this.show(indexOfLeast(values.map((value) => Math.abs(value - wanted))));
+  }
+
+  reveal() {
     this.panel.focus({ preventScroll: true });
     this.panel.scrollIntoView({ block: "nearest", behavior: "smooth" });
   }
 
   show(wanted) {
+    this.draw(wanted);
+    const detail = { ...this.place, position_mm: this.data.position[this.index] };
+    this.track.dispatchEvent(new CustomEvent("section", { bubbles: true, detail }));
+  }
+
+  draw(wanted) {
     const { data, panel } = this;
     const index = (this.index = Math.max(0, Math.min(data.position.length - 1, wanted)));
     const section = readSection(data, index);
@@ -87,22 +98,41 @@ class Viewer {
   }
 }
 
-const viewers = [...document.querySelectorAll(".track")].map((track) => new Viewer(track));
+const mounted = new WeakMap(); // for each element, how to drop the listeners of its earlier content
 
-document.addEventListener("click", (event) => {
-  const link = event.target.closest("[data-position]");
-  const { seam = 1, surface = "face", position } = link?.dataset ?? {};
-  const viewer = link && viewers.find(({ track }) => track.id === `${surface}-${seam}`);
-  if (!viewer) return;
-  event.preventDefault();
-  viewer.reveal(viewer.data.position, Number(position));
-});
+/** Brings the viewers inside `root` to life. With `oneAtATime`, only the track last asked for is visible. */
+function mount(root, { oneAtATime = false } = {}) {
+  mounted.get(root)?.abort();
+  mounted.set(root, new AbortController());
+  const listen = (target, type, handler) => target.addEventListener(type, handler, { signal: mounted.get(root).signal });
+  const viewers = [...root.querySelectorAll(".track")].map((track) => new Viewer(track));
+  const bringForward = (viewer) => viewers.forEach((each) => (each.track.hidden = oneAtATime && each !== viewer));
+  bringForward(viewers.find(({ data }) => data.critical) ?? viewers[0]);
 
-document.addEventListener("keydown", (event) => {
-  const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-  if (!way || event.altKey || event.ctrlKey || event.metaKey) return;
-  const focused = viewers.find(({ track, exposure }) => exposure > 0 && track.contains(document.activeElement));
-  const viewer = focused ?? viewers.reduce((best, each) => (each.exposure > best.exposure ? each : best));
-  event.preventDefault();
-  viewer.show(viewer.index + way * (event.shiftKey ? 10 : 1));
-});
+  /** Shows the section nearest to a place. Returns its viewer, if the place's track has one. */
+  function show({ seam = 1, surface = "face", position_mm }) {
+    const viewer = viewers.find(({ place }) => place.seam === Number(seam) && place.surface === surface);
+    if (!viewer) return undefined;
+    bringForward(viewer);
+    viewer.showNearest(viewer.data.position, Number(position_mm));
+    return viewer;
+  }
+
+  listen(root, "pick", (event) => show(event.detail)?.reveal());
+  listen(root, "click", (event) => {
+    const link = event.target.closest("[data-position]");
+    if (!link) return;
+    event.preventDefault();
+    show({ ...link.dataset, position_mm: link.dataset.position })?.reveal();
+  });
+  listen(document, "keydown", (event) => {
+    const way = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    const isTyping = event.target.matches("input, select, textarea") && !event.target.closest(".viewer");
+    const visible = viewers.filter(({ exposure }) => exposure > 0).sort((a, b) => b.exposure - a.exposure);
+    const viewer = visible.find(({ track }) => track.contains(document.activeElement)) ?? visible[0];
+    if (!way || !viewer || isTyping || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    viewer.show(viewer.index + way * (event.shiftKey ? 10 : 1));
+  });
+  return { show };
+}
