@@ -156,7 +156,8 @@ def test_the_script_reads_back_what_was_packed(open_report, butt):
     random = np.random.default_rng(0)
     counts = np.array([0, 50, 1, 0, 200])
     rows = random.normal(size=(counts.sum(), 4)) * 10.0 ** random.integers(-4, 5, (counts.sum(), 4))
-    curves = open_report(butt).evaluate("texts => texts.map(text => weldscanSections.unpack(text, 4))", pack(rows, counts))
+    unpack = "texts => texts.map(text => weldscanSections.unpack(text, 4))"
+    curves = open_report(butt).evaluate(unpack, pack(rows, counts))
     assert list(map(len, curves)) == counts.tolist()
     assert np.abs(np.array([row for curve in curves for row in curve]) - rows).max() <= 0.0005 + 1e-9
 
