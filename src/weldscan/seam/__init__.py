@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from weldscan.seam._names import BUTT, FILLET, JOINTS, SIDES, SURFACES
     from weldscan.seam._options import SeamOptions
     from weldscan.seam._seam import Seam, Seams, typical
+    from weldscan.seam._tube import rolled
     from weldscan.seam.follow._centre_line import Path, interpolate
     from weldscan.seam.recognise._lookalikes import shared_plates
     from weldscan.seam.recognise._rough_section import SLAB_REACHES
