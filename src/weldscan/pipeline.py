@@ -4,6 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from weldscan._base.stages import Stages
+from weldscan._compiled.progress import watching_compiler
+from weldscan._compiled.warm_up import compiling_alongside
 from weldscan._settings import Settings
 from weldscan.assess import assess_weld
 from weldscan.geometry import measure_cuts
@@ -30,6 +32,11 @@ def measure(scan: Any, *, progress: Callable[[str], None] | None = None, **optio
 
 
 def run_steps(source: Any, settings: Settings, stages: Stages) -> Result:
+    with watching_compiler(stages.remark), compiling_alongside(["weldscan.geometry"]):
+        return _steps(source, settings, stages)
+
+
+def _steps(source: Any, settings: Settings, stages: Stages) -> Result:
     with stages("read"):
         logo = read_logo(settings)
         scan = read_scan(source, settings)

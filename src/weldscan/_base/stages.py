@@ -17,10 +17,16 @@ class Stage(NamedTuple):
 class Stages:
     def __init__(self, on_start: Callable[[str], None] | None = None) -> None:
         self.done: list[Stage] = []
-        self._on_start = on_start
+        self._on_start, self._current = on_start, ""
+
+    def remark(self, words: str) -> None:
+        """Say how the current stage is getting on."""
+        if self._on_start:
+            self._on_start(f"{self._current}: {words}")
 
     @contextmanager
     def __call__(self, name: str) -> Iterator[None]:
+        self._current = name
         if self._on_start:
             self._on_start(name)
         start = time.perf_counter()

@@ -20,6 +20,7 @@ from numba.core.runtime import rtsys
 
 from weldscan._base.files import locked
 from weldscan._compiled.fingerprint import fingerprint
+from weldscan._compiled.progress import reported
 
 on_compile: list[Callable[[], None]] = []
 """Called once each, just before the first kernel is compiled and not loaded."""
@@ -68,7 +69,7 @@ class KernelCache(caching.NullCache):
             if (self._folder / f"{self._function.__name__}.nbi").exists():
                 return compile_(signature)
             _announce()
-            with numba.core.compiler_lock.global_compiler_lock, self._lock("compile"):
+            with numba.core.compiler_lock.global_compiler_lock, reported(), self._lock("compile"):
                 return compile_(signature)
 
         return compile_in_turn

@@ -1,4 +1,8 @@
-"""The command line: parses, calls, prints."""
+"""The command line: parses, calls, prints.
+
+In: the words of a command.
+Out: lines of text or JSON, and an exit status.
+"""
 
 import _thread
 import gc

@@ -44,5 +44,5 @@ def announce_compiling() -> None:
     """Tell the user why this run is slow, if it turns out to compile."""
     from weldscan._compiled.cache import on_compile
 
-    message = "weldscan: compiling for this machine. This happens once and takes up to a minute."
+    message = "weldscan: compiling what this kind of job needs. Later runs reuse it, and start at once."
     on_compile.append(lambda: click.echo(message, err=True))

@@ -15,7 +15,7 @@ def current_summary(summary: dict[str, Any]) -> dict[str, Any]:
     for seam in summary["seams"]:
         _add(seam, doubts=[])
     for group in summary["statistics"]:
-        _add(group, kf=None)
+        _add(group, kf=None, loaded=None)
     return summary
 
 

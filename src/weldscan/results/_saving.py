@@ -50,7 +50,7 @@ def _earlier_run(folder: Path) -> tuple[tuple[str, str] | None, dict[str, int | 
     """The name and hash of the scan whose results are in the folder, and their files, with any checksum."""
     try:
         summary = json.loads((folder / "summary.json").read_bytes())
-        listed = dict.fromkeys([*summary["saved"]["extras"], "summary.json"]) | summary["saved"]["crc32"]
+        listed = dict.fromkeys([*summary["saved"].get("extras", ()), "summary.json"]) | summary["saved"]["crc32"]
         files = {name: listed[name] for name in RESULT_FILES if name in listed}
         return (summary["input"]["name"], summary["input"]["hash"]), files
     except (OSError, ValueError, KeyError, TypeError, RecursionError):

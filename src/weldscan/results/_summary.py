@@ -51,7 +51,9 @@ def summarise(scan: Scan, settings: dict[str, Any], toes: Table, findings: Seque
         *scan.notes,
         *(note for found in findings for note in found.notes),
     ]
-    return _plain(summary | {"statistics": _statistics(toes), "notes": notes})
+    return _plain(
+        summary | {"statistics": _statistics(toes, summary["stress"].get("loaded_sides", [])), "notes": notes}
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -64,8 +66,8 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _statistics(toes: Table) -> list[dict[str, Any]]:
-    groups = []
+def _statistics(toes: Table, loaded_sides: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    groups, loaded = [], {entry["seam"]: entry["side"] for entry in loaded_sides}
     keys = zip(toes["seam"].tolist(), toes["surface"].tolist(), toes["band"].tolist(), strict=True)
     for seam, surface, band in dict.fromkeys(keys):
         rows = np.flatnonzero((toes["seam"] == seam) & (toes["surface"] == surface) & (toes["band"] == band))
@@ -74,6 +76,7 @@ def _statistics(toes: Table) -> list[dict[str, Any]]:
             if len(chosen):
                 ok = int((toes["status"][chosen] == "ok").sum())
                 group = {"seam": seam, "surface": surface, "band": band, "side": side, "toes": len(chosen), "ok": ok}
+                group["loaded"] = side == loaded[seam] if seam in loaded and side != "both" else None
                 groups.append(group | {name: _describe(toes[name][chosen]) for name in _SUMMARISED})
     return groups
 

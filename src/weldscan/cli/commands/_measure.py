@@ -9,11 +9,10 @@ import click
 from weldscan._base.errors import OptionError
 from weldscan._base.files import as_path
 from weldscan._base.stages import Stages
-from weldscan._compiled.cache import on_compile
 from weldscan._settings import Settings
-from weldscan.cli._shared import announce_compiling, echo_json, flags_of, output_flags
-from weldscan.cli._warm_up import compile_alongside
+from weldscan.cli._shared import echo_json, flags_of, output_flags
 from weldscan.cli.terminal._findings import finding_lines
+from weldscan.cli.terminal._progress import showing_progress
 from weldscan.pipeline import run_steps
 from weldscan.results import RESULT_FILES
 
@@ -45,18 +44,11 @@ def command(
         raise OptionError(f'{scan}: this is a folder. To measure all the scans in it, run: weldscan batch "{scan}"')
     if scan.name in RESULT_FILES and scan.resolve().parent == folder.resolve():
         raise OptionError(f"{scan}: the results could overwrite this scan. Choose another --out.")
-    if not quiet:
-        announce_compiling()
-    on_compile.append(compile_alongside)
-    shows_progress = not quiet and sys.stderr.isatty()
-    stages = Stages(_show_stage if shows_progress else None)
-    try:
+    with showing_progress(quiet) as show:
+        stages = Stages(show)
         result = run_steps(scan, settings, stages)
         with stages("save"):
             result.save(folder, report=not no_report, ply=export_ply, pdf=pdf, xlsx=xlsx)
-    finally:
-        if shows_progress:
-            _show_stage("")
     if as_json:
         echo_json(result.summary)
     else:
@@ -66,10 +58,6 @@ def command(
         _print_profile(stages)
     if result.summary.get("quality", {}).get("meets_requirement") is False:
         sys.exit(1)
-
-
-def _show_stage(name: str) -> None:
-    click.echo(f"\r{name and name + ' ...':<24}\r", nl=False, err=True)
 
 
 def _print_profile(stages: Stages) -> None:

@@ -20,9 +20,8 @@ _ROWS = (
     ("leg_mm", "leg, mm", 2),
     ("throat_mm", "throat, mm", 2),
     ("undercut_mm", "undercut, mm", 2),
-    ("kt", "Kt", 2),
-    ("kf", "Kf", 2),
 )
+_STRESS_ROWS = (("kt", "Kt"), ("kf", "Kf"))
 
 
 def finding_lines(summary: dict[str, Any]) -> list[str]:
@@ -85,15 +84,27 @@ def _figure(value: float | None, uncertainty: float | None, bound: str, decimals
 
 
 def _group_lines(group: dict[str, Any], summary: dict[str, Any]) -> list[str]:
-    seam = summary["seams"][group["seam"] - 1]
+    seam = next(seam for seam in summary["seams"] if seam["seam"] == group["seam"])
     title = f"Seam {group['seam']}, {group['surface']}: {seam['joint']} weld"
     title += f", {seam['shape']}, {seam['length_mm']:.1f} mm long" if seam["length_mm"] else ""
     title += f", band {group['band']}" if group["band"] else ""
     title += " (doubtful)" if seam.get("doubts") else ""
     lines = [title, f"  {'':<16}{'min':>8}{'median':>8}{'max':>8}"]
-    for name, label, decimals in _ROWS:
-        if (figures := group[name]) and (figures["max"] or figures["min"]):
-            lines.append(
-                f"  {label:<16}" + "".join(f"{figures[key]:>8.{decimals}f}" for key in ("min", "median", "max"))
-            )
+    rows = [(label, group[name], decimals) for name, label, decimals in _ROWS]
+    rows += [(label + which, part[name], 2) for name, label in _STRESS_ROWS for which, part in _by_load(group, summary)]
+    for label, figures, decimals in rows:
+        if figures and (figures["max"] or figures["min"]):
+            cells = "".join(f"{figures[key]:>8.{decimals}f}" for key in ("min", "median", "max"))
+            lines.append(f"  {label:<16}{cells}")
     return lines
+
+
+def _by_load(both: dict[str, Any], summary: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """A fillet's two toes carry unlike stresses, so a median over both would describe neither."""
+    sides = [
+        group
+        for group in summary["statistics"]
+        if group["loaded"] is not None and all(group[key] == both[key] for key in ("seam", "surface", "band"))
+    ]
+    sides.sort(key=lambda group: not group["loaded"])
+    return [(", loaded toe" if group["loaded"] else ", other toe", group) for group in sides] or [("", both)]
