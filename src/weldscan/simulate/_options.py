@@ -5,10 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from weldscan._base.options import Options, Parser, choice, number, numbers, option, switch
+from weldscan._base.options import Options, Parser, choice, number, number_hint, numbers, option, switch
 
 SHAPES = ("butt", "pipe", "fillet", "ring", "tee", "cruciform", "lap", "lap-full")
 FORMS = ("mesh", "cloud", "lines", "profile")
+TOES = ("arc", "eased", "stepped")
+SCANNERS: dict[str, dict[str, float]] = {
+    "microscope": {"spacing": 0.02, "spacing_along": 0.04, "noise": 0.001, "blur": 0.01},
+    "laser": {"spacing": 0.04, "spacing_along": 0.2, "noise": 0.006, "grain": 0.04, "blur": 0.04, "shake": 0.012},
+    "fringe": {"spacing": 0.07, "noise": 0.003, "grain": 0.07, "blur": 0.06, "thinning": 0.005},
+    "hand-held": {"spacing": 0.2, "noise": 0.012, "grain": 0.18, "blur": 0.15},
+}
+"""Typical of each kind; not the figures of any one make."""
 
 Span = tuple[float, float]
 
@@ -17,7 +25,8 @@ def _pair(low: float, high: float, unit: str) -> Parser:
     def parse(value: Any) -> Span:
         ends = () if isinstance(value, bool) else numbers(value, ":") or numbers([value])
         if len(ends) not in (1, 2) or not all(low <= end <= high for end in ends):
-            raise ValueError(f"must be a number, or two as A:B, from {low:g} to {high:g} {unit}")
+            hint = "" if ends else number_hint(value)
+            raise ValueError(f"must be a number, or two as A:B, from {low:g} to {high:g} {unit}{hint}")
         return ends[0], ends[-1]
 
     return parse
@@ -72,6 +81,7 @@ class SynthOptions(Options):
         -50, 50, "Negative: underfill or a concave fillet. 0: a butt ground flush."
     )
     radius: tuple[float, float] | None = _varying(0.01, 100, "Toe radius. Default: 0.5:2, and 0.5:1.5 for fillets.")
+    toe: str = option("arc", choice(*TOES), "|".join(TOES), "The toe's curve; --radius is its least radius.")
     angle: tuple[float, float] | None = _varying(
         2, 125, "Flank angle; over 90 is overlap. Default: by shape.", "degrees"
     )
@@ -83,10 +93,18 @@ class SynthOptions(Options):
     run_out: float | None = _mm(None, 0, 10_000, "The bead starts, and ends in a crater, this far from the ends.")
     geometry: object = option(None, _table, "FILE", "A table of the face's geometry by position_mm, to follow.")
 
+    scanner: str | None = option(
+        None, choice(*SCANNERS), "NAME", f"Take the spacing and the faults from one of {', '.join(SCANNERS)}."
+    )
     spacing: float = _mm(0.05, 0.001, 5, "Between points at the toes.")
     plate_spacing: float | None = _mm(None, 0.001, 10, "Far from the toes. Default: 5 x spacing; lines keep spacing.")
     spacing_along: float | None = _mm(None, 0.001, 50, "Along the toes. Default: spacing; 0.5 between laser lines.")
     noise: float = _mm(0.003, 0, 2, "Standard deviation, along the surface's normal.")
+    grain: float = _mm(0.0, 0, 10, "The noise is smooth: filtered by a Gaussian of this standard deviation.")
+    blur: float = _mm(0.0, 0, 2, "Standard deviation of the Gaussian that smooths the surface.")
+    shake: float = _mm(0.0, 0, 2, "Standard deviation of each line's shift, up and sideways.")
+    thinning: float = _mm(0.0, 0, 2, "A mesh keeps only the points it needs to stay this near the others.")
+    pores: int = option(0, _whole(0, 10_000), "N", "Round pits in the cap.")
     spatter: int = option(0, _whole(0, 10_000), "N", "Beads of spatter on the plates near the toes.")
     holes: int = option(0, _whole(0, 10_000), "N", "Round patches near the toes that the scanner missed.")
     outliers: int = option(0, _whole(0, 10**6), "N", "Stray points far off the surface; not for a mesh.")

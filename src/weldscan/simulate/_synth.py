@@ -11,7 +11,7 @@ import numpy as np
 from weldscan._base.errors import OptionError
 from weldscan._base.table import Table, csv_bytes
 from weldscan.simulate._export import form_for, save
-from weldscan.simulate._options import SynthOptions
+from weldscan.simulate._options import SCANNERS, SynthOptions
 from weldscan.simulate._truth import true_toes
 from weldscan.simulate.scanner._grid import make_grid
 from weldscan.simulate.scanner._scanner import Scanner
@@ -67,14 +67,24 @@ def synth(path: str | os.PathLike[str] | None = None, **options: Any) -> Simulat
     known = [spec.name for spec in fields(SynthOptions)]
     if unknown := sorted(set(options) - set(known)):
         raise OptionError(f"unknown option {unknown[0]!r}; the options are {', '.join(known)}")
-    chosen = SynthOptions(**options)
-    specimen = make_specimen(replace(chosen, form=form_for(file, chosen.form)))
+    specimen = make_specimen(_completed(options, file))
     blemishes = make_blemishes(specimen)
     blocks = _blocks(specimen, blemishes, _MOST_POINTS_IN_FILE if file else _MOST_POINTS_IN_MEMORY)
     truth = _truth_table(specimen, blemishes)
     if file:
         save(file, blocks, csv_bytes(truth))
     return Simulation(file or np.concatenate(list(blocks)), truth, specimen, blemishes)
+
+
+def _completed(given: dict[str, Any], file: Path | None) -> SynthOptions:
+    """The options, with the form that suits the file, and the named scanner's traits where none were given."""
+    chosen = SynthOptions(**given)
+    form = form_for(file, chosen.form, "lines" if chosen.scanner == "laser" else None)
+    traits: dict[str, Any] = {}
+    if chosen.scanner:
+        traits = SCANNERS[chosen.scanner] | ({} if form == "mesh" else {"thinning": 0.0})
+        traits["plate_spacing"] = traits["spacing"] if given.get("spacing") is None else chosen.spacing
+    return replace(chosen, form=form, **{name: value for name, value in traits.items() if given.get(name) is None})
 
 
 def _blocks(specimen: Specimen, blemishes: Blemishes, limit: int) -> Iterator[np.ndarray]:

@@ -1,7 +1,7 @@
 """The surface of one bead, from toe to toe.
 
-It is built in the frame of its chord: the left toe at 0, the right one at the width. Each toe is a circular
-arc tangent to its plate, and the cap is tangent to both arcs, so the inflection points are the arcs' ends.
+It is built in the frame of its chord: the left toe at 0, the right one at the width. Each toe is a concave
+curve tangent to its plate, and the cap is tangent to both, so the inflection points are those curves' ends.
 """
 
 from dataclasses import dataclass, replace
@@ -9,13 +9,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from weldscan._base.errors import OptionError
-from weldscan.simulate.specimen._curve import Piece, arc, line, shoulder, unit
+from weldscan.simulate.specimen._curve import Piece, arc, bend, line, shoulder, unit
 
 _LIP_RADIUS_MM = 0.5  # where the plate rolls into an undercut
 _STEEPEST_GROOVE = np.radians(45)  # a deeper undercut gets a straight wall
 _STEEPEST_CAP = np.radians(75)  # limits the height under an overlap, whose tangents never meet
 _LEAST_RISE_MM = 0.1  # of the cap above the toe arcs; with less its shoulder would be a sharp edge
 _RISE_SHARES = (0.1, 0.5, 0.8)  # least, natural and greatest rise, of the way to where the flanks' tangents meet
+_EASED_STRETCH = 2.0  # its curvature falls to an eighth at both ends
+_STEP_STRETCH = 1.5
+_FOOT_SHARE, _FOOT_RADII = (
+    0.35,
+    2.5,
+)  # a stepped toe's gentle foot: its share of the turn, and its radius in least radii
+_LANDING_MM = 0.15  # straight, between that foot and the sharp bend
+_GROOVE_RADII = 1.5  # the way down into an undercut, for a toe that is no arc; its sharpest place is on the way up
 _VALLEY_SLOPE = np.radians(25)
 _VALLEY_RADIUS_MM = 0.3  # sharper than most toes, as real valleys are
 _VALLEY_DEPTH_MM = 0.35
@@ -31,6 +39,8 @@ class Flank:
     """Negative where the surface rolls down from the plate, and the toe is convex."""
     radius: np.ndarray
     undercut: np.ndarray
+    toe: str
+    """One of TOES."""
 
     @property
     def heading(self) -> np.ndarray:
@@ -67,15 +77,30 @@ def build_bead(left: Flank, right: Flank, width: np.ndarray, height: np.ndarray,
 def _toe(flank: Flank) -> list[Piece]:
     """From the toe point to the inflection point."""
     point, descent, groove = np.zeros(len(flank.tilt), complex), np.zeros(len(flank.tilt)), []
+    bottom_radius = flank.radius if flank.toe == "arc" else _GROOVE_RADII * flank.radius
     if flank.undercut.any():
-        radii = _LIP_RADIUS_MM + flank.radius
+        radii = _LIP_RADIUS_MM + bottom_radius
         descent = np.arccos(np.maximum(1 - flank.undercut / radii, np.cos(_STEEPEST_GROOVE)))
         wall = np.maximum(flank.undercut - radii * (1 - np.cos(_STEEPEST_GROOVE)), 0) / np.sin(_STEEPEST_GROOVE)
         lip = arc(point, flank.tilt, _LIP_RADIUS_MM, -descent)
         point = lip.end + wall * unit(flank.tilt - descent)
         groove = [replace(lip, detail=1), line(lip.end, point)]
-    toe = arc(point, flank.tilt - descent, flank.radius, flank.angle + descent)
-    return [*groove, replace(toe, detail=1, tracked=True)]
+    if flank.toe == "arc":
+        rise = [arc(point, flank.tilt - descent, flank.radius, flank.angle + descent)]
+    else:
+        bottom = arc(point, flank.tilt - descent, bottom_radius, descent)
+        rise = [*([bottom] if groove else []), *_uneven_rise(bottom.end, flank)]
+    return [*groove, *(replace(piece, detail=1, tracked=piece is rise[-1]) for piece in rise)]
+
+
+def _uneven_rise(start: np.ndarray, flank: Flank) -> list[Piece]:
+    """From the plate's direction to the flank's, with the least radius at one point only."""
+    if flank.toe == "eased":
+        return [bend(start, flank.tilt, flank.radius, flank.angle, _EASED_STRETCH)]
+    turn = _FOOT_SHARE * flank.angle
+    foot = arc(start, flank.tilt, _FOOT_RADII * flank.radius, turn)
+    landing = line(foot.end, foot.end + _LANDING_MM * unit(flank.tilt + turn))
+    return [foot, landing, bend(landing.end, flank.tilt + turn, flank.radius, flank.angle - turn, _STEP_STRETCH)]
 
 
 def _level(

@@ -51,6 +51,12 @@ def arc(start: np.ndarray, heading: np.ndarray, radius: np.ndarray | float, turn
     return Piece(start, corner, corner + tangent * unit(heading + turn), np.cos(turn / 2))
 
 
+def bend(start: np.ndarray, heading: np.ndarray, radius: np.ndarray, turn: np.ndarray, stretch: float) -> Piece:
+    """An arc with tangents `stretch` times as long. The radius is this midway, and stretch³ times it at the ends."""
+    wide = arc(start, heading, stretch * radius, turn)
+    return replace(wide, weight=stretch * wide.weight)
+
+
 def shoulder(start: np.ndarray, corner: np.ndarray, end: np.ndarray) -> Piece:
     """Turns one way only, and stays round where one tangent is far shorter than the other."""
     before, after = corner - start, end - corner

@@ -60,7 +60,7 @@ class Joint:
             root: list[Stop] = [under_right.at(taper), under_left.at(taper)]
         else:
             seat = Seat(left=under_right, right=under_left, joint="butt", surface="root")
-            root = [lay_weld(seat, self.beads[1], self.growth)]
+            root = [lay_weld(seat, self.beads[1], self.growth, self.options.toe)]
         return [*face, under_right.at(reach), *root, under_left.at(reach)]
 
     def _fillet(self) -> list[Stop]:
@@ -110,7 +110,8 @@ class Joint:
         return [back, *joint, edge, edge - 1j * lower, heel - 1j * lower, heel, back - 1j * upper]
 
     def _weld(self, seat: Seat) -> Weld:
-        return lay_weld(seat, self.beads[seat.seam - 1], self.growth, self.options.passes, self.options.leg_difference)
+        options, values = self.options, self.beads[seat.seam - 1]
+        return lay_weld(seat, values, self.growth, options.toe, options.passes, options.leg_difference)
 
     def _ray(self, origin: complex | np.ndarray, arm: complex | np.ndarray) -> Plate:
         each = np.zeros(len(self.growth), complex)

@@ -19,7 +19,7 @@ _FILLET_PLATE_ANGLES = (50, 130)
 _BUTT_PLATE_ANGLES = (-30, 30)
 _CURL_START_MM = 1.0  # beyond the widest toes, so that warping leaves the bead as specified
 _CLEARANCE_MM = 0.5  # between the metal and the axis that it is swept round
-_STREAMS = ("bead", "pose", "blemishes", "sampling", "outliers")
+_STREAMS = ("bead", "pose", "blemishes", "sampling", "outliers", "pores", "speckle", "shake")
 
 
 def random_stream(options: SynthOptions, purpose: str) -> np.random.Generator:
@@ -128,6 +128,8 @@ def _refuse_misfits(options: SynthOptions) -> None:
         raise OptionError("--root-height needs --root-width")
     if options.outliers and options.form == "mesh":
         raise OptionError("--outliers needs points: use --form cloud, lines or profile")
+    if options.thinning and options.form != "mesh":
+        raise OptionError("--thinning needs a mesh: use --form mesh")
 
 
 def _pose(random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:

@@ -53,13 +53,15 @@ class Weld:
     """1 for the bead as specified, falling to 0 where there is none."""
 
 
-def lay_weld(seat: Seat, values: Table, growth: np.ndarray, passes: int = 1, leg_difference: float = 0.0) -> Weld:
+def lay_weld(
+    seat: Seat, values: Table, growth: np.ndarray, toe: str, passes: int = 1, leg_difference: float = 0.0
+) -> Weld:
     """`values` come from a Course. `growth` rises from 0 to 1 where the bead starts."""
     width, height, is_butt = values["width_mm"], values["height_mm"], seat.joint == "butt"
     legs = _legs(seat, width, values["wander_mm"] + leg_difference / 2)
     chord = (seat.right.at(legs[1]) - seat.left.at(legs[0])) / width
-    left = _flank(values, "left", np.angle(-seat.left.arm / chord))
-    right = _flank(values, "right", -np.angle(seat.right.arm / chord))
+    left = _flank(values, "left", np.angle(-seat.left.arm / chord), toe)
+    right = _flank(values, "right", -np.angle(seat.right.arm / chord), toe)
     if is_butt:
         left, right = (_rolled(flank, height < 0, *_UNDERFILL_EDGE) for flank in (left, right))
     if seat.melted:
@@ -96,9 +98,9 @@ def _legs(seat: Seat, width: np.ndarray, shift: np.ndarray) -> tuple[np.ndarray,
     return mean - shift, mean + shift
 
 
-def _flank(values: Table, side: str, tilt: np.ndarray) -> Flank:
+def _flank(values: Table, side: str, tilt: np.ndarray, toe: str) -> Flank:
     angle = np.radians(values[f"angle_{side}_deg"])
-    return Flank(tilt, angle, values[f"radius_{side}_mm"], values[f"undercut_{side}_mm"])
+    return Flank(tilt, angle, values[f"radius_{side}_mm"], values[f"undercut_{side}_mm"], toe)
 
 
 def _rolled(flank: Flank, where: np.ndarray, angle: float, radius: float) -> Flank:
