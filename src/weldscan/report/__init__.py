@@ -13,8 +13,12 @@ if TYPE_CHECKING:
     from weldscan.report.page._html import report_html
     from weldscan.report.page._render import NOT_MEASURED, figure_uri, fixed, render
     from weldscan.report.page._section_viewer import section_viewer_assets, section_viewer_html
+    from weldscan.report.scene._backdrop import scan_scene
+    from weldscan.report.scene._embed import scene_html, scene_script, scene_style
+    from weldscan.report.scene._packed import field_scene
     from weldscan.report.scene._ply import result_ply
     from weldscan.report.scene._show import check_window, show_result
+    from weldscan.report.scene._weld import weld_scene
 else:
     __getattr__, __dir__ = on_first_use(__name__, view="weldscan")
 

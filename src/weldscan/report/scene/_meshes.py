@@ -1,4 +1,4 @@
-"""A result as coloured triangles in the scan's frame, for the PLY file and the 3D window."""
+"""A result as coloured triangles in the scan's frame, for the PLY file and the 3D views."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from weldscan.report._tracks import Track
 from weldscan.results import Result
 
 STEEL = (176, 181, 188)
-_NO_VALUE = (70, 70, 70)
+NO_VALUE = (70, 70, 70)
 _PIN = (220, 0, 220)  # magenta is not on the colour scale
 
 _MOST_SECTIONS = 4000  # in the surface of one track: under a million vertices
@@ -45,26 +45,31 @@ class ColourScale:
 
     def colours(self, values: np.ndarray) -> np.ndarray:
         shares = np.nan_to_num((values - self.mild) / (self.severe - self.mild))
-        return np.where(np.isnan(values)[:, None], _NO_VALUE, blend(MILD_TO_SEVERE, shares)).astype(np.uint8)
+        return np.where(np.isnan(values)[:, None], NO_VALUE, blend(MILD_TO_SEVERE, shares)).astype(np.uint8)
 
     def __str__(self) -> str:
         return f"{self.quantity.label} from {self.mild:.2f} (blue) to {self.severe:.2f} (red)"
 
 
 def colour_scale(result: Result) -> ColourScale:
-    """Kt, or the radius where there is no Kt. Red is the critical toe's value."""
-    kt, radius = (values[np.isfinite(values)] for values in (result.toes["kt"], result.toes["toe_radius_mm"]))
-    if len(kt):
-        return ColourScale(KT, min(kt.min(), kt.max() - KT.least_span), kt.max())
-    if len(radius):
-        return ColourScale(RADIUS, max(np.percentile(radius, 95), radius.min() + RADIUS.least_span), radius.min())
-    return ColourScale(KT, 1.0, 2.0)
+    """Kt, or the radius where there is no Kt."""
+    return scale_of(result, KT) or scale_of(result, RADIUS) or ColourScale(KT, 1.0, 2.0)
 
 
-def surface(track: Track) -> Mesh:
+def scale_of(result: Result, quantity: Quantity) -> ColourScale | None:
+    """Red is the worst toe's value. None if no toe has one."""
+    values = result.toes[quantity.column]
+    if not len(values := values[np.isfinite(values)]):
+        return None
+    if quantity is RADIUS:
+        return ColourScale(RADIUS, max(np.percentile(values, 95), values.min() + RADIUS.least_span), values.min())
+    return ColourScale(quantity, min(values.min(), values.max() - quantity.least_span), values.max())
+
+
+def surface(track: Track, most_sections: int = _MOST_SECTIONS, stride_across: int = 1) -> Mesh:
     """The weld and the plate beside it, rebuilt from the sections. Holes and the gaps between bands stay open."""
-    chosen = np.unique(np.linspace(0, len(track) - 1, _MOST_SECTIONS).round().astype(int))
-    grid = track.to_scan(relief_of(track, chosen).points, chosen)
+    chosen = np.unique(np.linspace(0, len(track) - 1, most_sections).round().astype(int))
+    grid = track.to_scan(relief_of(track, chosen).points[:, ::stride_across], chosen)
     known = np.isfinite(grid[..., 0])
     number = np.cumsum(known).reshape(known.shape) - 1
     joined = np.diff(np.cumsum(~track.joined)[chosen]) == 0
@@ -76,23 +81,45 @@ def surface(track: Track) -> Mesh:
     return _plain(grid[known], quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3), STEEL)
 
 
-def toe_lines(track: Track, scale: ColourScale) -> Mesh:
-    """A piece of tube centred on each toe point. Unresolved toes are dashed; hidden ones leave a break."""
+def forward(track: Track) -> np.ndarray:
+    """(n, 3): the unit vector towards higher positions at each section."""
+    along = np.cross(track.records["up"], track.records["across"])
+    return along * (np.sign(np.sum(np.diff(track.records["origin"], axis=0) * along[1:])) or 1.0)
+
+
+def toe_pieces(track: Track) -> tuple[np.ndarray, np.ndarray]:
+    """(n, 2, 3) starts and ends of a line centred on each toe point. Unresolved toes are dashed; hidden ones NaN."""
     points = track.to_scan(track.toes["point"])
-    along = np.cross(track.records["up"], track.records["across"])[:, None]
-    default = np.broadcast_to(along * min(track.step, _LONGEST_PIECE_MM), points.shape)
+    default = forward(track)[:, None] * min(track.step, _LONGEST_PIECE_MM)
     steps = np.diff(points, axis=0, prepend=np.nan)
     steps[~track.joined | (track.step > _LONGEST_PIECE_MM)] = np.nan
-    before, after = steps, np.roll(steps, -1, axis=0)
-    forward = np.sign(np.nansum(steps * along)) or 1.0
+    before, after = (np.where(np.isnan(each), default, each) for each in (steps, np.roll(steps, -1, axis=0)))
     share = np.where(track.column("status") == "unresolved", _DASH, 1.0)[..., None] / 2
-    starts = points - share * np.where(np.isnan(before), forward * default, before)
-    ends = points + share * np.where(np.isnan(after), forward * default, after)
-    shown = np.isfinite(points[..., 0])
-    ups = np.broadcast_to(track.records["up"][:, None], points.shape)[shown]
+    return points - share * before, points + share * after
+
+
+def toe_lines(track: Track, scale: ColourScale) -> Mesh:
+    """A tube round each of the toe pieces."""
+    starts, ends = toe_pieces(track)
+    shown = np.isfinite(starts[..., 0])
+    ups = np.broadcast_to(track.records["up"][:, None], starts.shape)[shown]
     vertices, triangles = _tubes(starts[shown], ends[shown], ups, [_tube_radius(track)] * 2)
     rows = np.repeat(track.toes["row"][shown], 2 * _SIDES)
     return Mesh(vertices, triangles, scale.colours(track.result.toes[scale.quantity.column][rows]), rows)
+
+
+def first_look(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A point on the weld, the direction from it to the eye, and up: a slanted look at the critical toe."""
+    track = next((track for track in tracks if track.critical), tracks[0])
+    index, side = track.worst or (len(track) // 2, 1)
+    frame = track.records[index]
+    along = np.cross(frame["up"], frame["across"])
+    if len(track) == 1:
+        return frame["origin"], -along, frame["up"]
+    # A fillet's plates would hide the weld from the side.
+    sideways, lengthways = (0.8 if side else -0.8, -0.35) if track.is_butt else (0.2, -0.5)
+    front = frame["up"] + sideways * frame["across"] + lengthways * along
+    return frame["origin"], front / np.linalg.norm(front), frame["up"] if track.is_butt else -frame["across"]
 
 
 def critical_pin(track: Track) -> list[Mesh]:

@@ -9,7 +9,7 @@ import open3d as o3d
 
 from weldscan._base.errors import WeldscanError
 from weldscan.report._tracks import Track
-from weldscan.report.scene._meshes import STEEL, ColourScale, Mesh, critical_pin, merge, surface, toe_lines
+from weldscan.report.scene._meshes import STEEL, ColourScale, Mesh, critical_pin, first_look, merge, surface, toe_lines
 from weldscan.scan import Scan
 
 _SIZE_PX = (1280, 800)
@@ -26,7 +26,7 @@ def show(
     tracks: list[Track], scale: ColourScale, scan: Scan | None, *, title: str, offscreen: bool
 ) -> np.ndarray | None:
     """Open the window and wait until it is closed or, if `offscreen`, return what it would show."""
-    centre, front, up = _camera(tracks)
+    centre, front, up = first_look(tracks)
     marks = merge([mesh for track in tracks for mesh in (toe_lines(track, scale), *critical_pin(track))])
     shapes = [
         shape for shape in (_coloured(marks, centre), *_backdrop(tracks, scan, centre, front)) if not shape.is_empty()
@@ -71,20 +71,6 @@ def _arrange(window: Any, shapes: list[Any], front: np.ndarray, up: np.ndarray) 
     camera.set_front(front)
     camera.set_up(up)
     camera.set_zoom(_ZOOM * min(span, _WIDEST_VIEW_MM) / max(sizes))
-
-
-def _camera(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A point on the weld, the direction from it to the eye, and up: a slanted look at the critical toe."""
-    track = next((track for track in tracks if track.critical), tracks[0])
-    index, side = track.worst or (len(track) // 2, 1)
-    frame = track.records[index]
-    along = np.cross(frame["up"], frame["across"])
-    if len(track) == 1:
-        return frame["origin"], -along, frame["up"]
-    # A fillet's plates would hide the weld from the side.
-    sideways, lengthways = (0.8 if side else -0.8, -0.35) if track.is_butt else (0.2, -0.5)
-    front = frame["up"] + sideways * frame["across"] + lengthways * along
-    return frame["origin"], front / np.linalg.norm(front), frame["up"] if track.is_butt else -frame["across"]
 
 
 def _backdrop(tracks: list[Track], scan: Scan | None, centre: np.ndarray, front: np.ndarray) -> list[Any]:
