@@ -111,13 +111,13 @@ def toe_lines(track: Track, scale: ColourScale) -> Mesh:
 def first_look(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A point on the weld, the direction from it to the eye, and up: a slanted look at the critical toe."""
     track = next((track for track in tracks if track.critical), tracks[0])
-    index, side = track.worst or (len(track) // 2, 1)
+    index = track.worst[0] if track.worst else len(track) // 2
     frame = track.records[index]
     along = np.cross(frame["up"], frame["across"])
     if len(track) == 1:
         return frame["origin"], -along, frame["up"]
-    # A fillet's plates would hide the weld from the side.
-    sideways, lengthways = (0.8 if side else -0.8, -0.35) if track.is_butt else (0.2, -0.5)
+    # From the right, so that positions run as in the charts. A fillet's plates would hide the weld from the side.
+    sideways, lengthways = (0.8, -0.25) if track.is_butt else (0.2, -0.5)
     front = frame["up"] + sideways * frame["across"] + lengthways * along
     return frame["origin"], front / np.linalg.norm(front), frame["up"] if track.is_butt else -frame["across"]
 

@@ -1,8 +1,8 @@
 // Paints the part and its toe lines with WebGL 2. flat.js does the same without.
 
-const STEEL = [0.72, 0.75, 0.79];
-const LAMP = unit([-0.45, 0.6, 0.65]); // fixed to the eye: right, up, front
-const AMBIENT = { steel: 0.3, painted: 0.68 }; // painted colours must stay near those of the key
+const STEEL = [0.78, 0.81, 0.85];
+const LAMP = unit([-0.4, 0.05, 0.9]); // fixed to the eye: right, up, front
+const AMBIENT = { steel: 0.26, painted: 0.68 }; // painted colours must stay near those of the key
 const LINE_PX = { sound: 5, doubted: 2.5, edge: 1.6 };
 const LINE_EDGE = [0.1, 0.13, 0.18];
 const LIFT_PX = 8; // lines are drawn this much nearer to the eye, or the surface they lie on would cut them
