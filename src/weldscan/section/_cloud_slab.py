@@ -1,6 +1,7 @@
 """Cut a cloud's sections: how thick a slab it needs depends on how its points lie."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -21,7 +22,13 @@ _EMPTY_SLAB, _OFTEN = 0.2, 0.12  # slabs that often hold this share of the fulle
 
 
 def slice_cloud(
-    seams: Seams, seam: Seam, placements: np.ndarray, numbers: np.ndarray, step: float, scales: tuple[float, float]
+    seams: Seams,
+    seam: Seam,
+    placements: np.ndarray,
+    numbers: np.ndarray,
+    step: float,
+    scales: tuple[float, float],
+    alongside: Callable[[int, int], None] | None,
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """As `slice_scan`, and the width of the columns over which to average the curve.
 
@@ -30,7 +37,7 @@ def slice_cloud(
     thin, spacing = scales
     thick, reach = max(2 * thin, SLAB_REACHES * seams.reach), 0.0
     points, offsets = slice_scan(
-        seams.survey, seam.path, placements, numbers, step, (thin if spacing < _DENSE_MM else thick, thick)
+        seams.survey, seam.path, placements, numbers, step, (thin if spacing < _DENSE_MM else thick, thick), alongside
     )
     counts = _counts(np.abs(points[:, 2]) <= thin, offsets)[1::2]
     fullest = counts.argmax()

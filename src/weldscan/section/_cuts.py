@@ -10,6 +10,7 @@ from weldscan.seam import Seam, SeamOptions, Seams, typical
 from weldscan.section._cloud_slab import slice_cloud
 from weldscan.section._placement import place_sections
 from weldscan.section._point_order import order_sections
+from weldscan.section._relief import Relief, relief_gatherer
 from weldscan.section._slice import slice_scan
 
 MOST_SECTIONS = 100_000
@@ -36,6 +37,8 @@ class Cut:
     """(n, 3) float32: the scan's own points as x, z and distance from the plane; counts[i, 1] from offsets[2i + 1]."""
     offsets: np.ndarray
     counts: np.ndarray
+    relief: Relief | None = None
+    """The whole surface, between the sections too. None for a profile."""
 
 
 @dataclass(frozen=True)
@@ -115,17 +118,29 @@ def _cut_surface(seams: Seams, index: int, surface: int, numbers: np.ndarray, st
     seam, survey = seams.seams[index], seams.survey
     stations, kind, half, column = seam.surfaces[surface], survey.scan.kind, _slab_half(seam, seams), 0.0
     placements = place_sections(seam, stations, numbers * step)
+    gatherer = relief_gatherer(survey, seam, stations) if seam.path.length else None
+    relief, gather = (gatherer.relief, gatherer.add) if gatherer else (None, None)
     if kind == "cloud":
         points, offsets, column = slice_cloud(
-            seams, seam, placements, numbers, step, (half, typical(stations["spacing"]))
+            seams, seam, placements, numbers, step, (half, typical(stations["spacing"])), gather
         )
     else:
-        points, offsets = slice_scan(survey, seam.path, placements, numbers, step, (half, half))
+        points, offsets = slice_scan(survey, seam.path, placements, numbers, step, (half, half), gather)
     curves, counts = np.empty((len(points), 2), np.float32), np.empty((len(placements), 2), np.int64)
     in_parallel(
         lambda span: order_sections(points, offsets, kind == "mesh", column, *span, curves, counts),
         spans(len(placements), 2 * SECTIONS_PER_TASK),
     )
     return Cut(
-        index + 1, surface, seam.joint, numbers, (numbers * step).round(9), placements, curves, points, offsets, counts
+        index + 1,
+        surface,
+        seam.joint,
+        numbers,
+        (numbers * step).round(9),
+        placements,
+        curves,
+        points,
+        offsets,
+        counts,
+        relief,
     )

@@ -1,6 +1,7 @@
 """Cut all sections of a surface in one pass over the scan."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,15 +41,24 @@ class Planes(NamedTuple):
 
 
 def slice_scan(
-    survey: Survey, path: Path, placements: np.ndarray, multiples: np.ndarray, step: float, halves: tuple[float, float]
+    survey: Survey,
+    path: Path,
+    placements: np.ndarray,
+    multiples: np.ndarray,
+    step: float,
+    halves: tuple[float, float],
+    alongside: Callable[[int, int], None] | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """(n, 3) float32 points as x, z and distance from the plane, and their offsets.
 
     Section i owns its CUT points from offsets[2i] and its OWN points from offsets[2i + 1].
+    `alongside(start, stop)` is called for each chunk of the scan, while that is in memory anyway.
     """
-    planes = _planes(path, multiples, step, halves)
+    planes = path_planes(path, multiples, step, halves)
 
     def cut(start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+        if alongside:
+            alongside(start, stop)
         capacity = stop - start + 1000
         while True:
             owners, points = np.empty(capacity, np.int32), np.empty((capacity, 3), np.float32)
@@ -68,7 +78,7 @@ def slice_scan(
     return grouped, offsets
 
 
-def _planes(path: Path, multiples: np.ndarray, step: float, halves: tuple[float, float]) -> Planes:
+def path_planes(path: Path, multiples: np.ndarray, step: float, halves: tuple[float, float]) -> Planes:
     sections = np.full(multiples.max() + 1, -1)
     sections[multiples] = np.arange(len(multiples))
     low, high = path.points.min(axis=0) - 40, path.points.max(axis=0) + 40
@@ -115,7 +125,7 @@ def _cut(
         a = corner(elements, index, integer(0), scale)
         b, c = corner(elements, index, last_corner // 2, scale), corner(elements, index, last_corner, scale)
         if is_curved:
-            base, tangent, position = _nearest_on_path(planes, a)
+            base, tangent, position = nearest_on_path(planes, a)
         along_a, along_b, along_c = (
             dot(minus(a, base), tangent),
             dot(minus(b, base), tangent),
@@ -154,7 +164,7 @@ def _cut(
 
 
 @leaf
-def _nearest_on_path(planes: Planes, point: Vec) -> tuple[Vec, Vec, float]:
+def nearest_on_path(planes: Planes, point: Vec) -> tuple[Vec, Vec, float]:
     offset, scale, last = minus(point, planes.grid_low), planes.grid_scale, len(planes.points) - 1
     i, j, k = offset[0] * scale[0], offset[1] * scale[1], offset[2] * scale[2]
     if not (0 <= i < _GRID and 0 <= j < _GRID and 0 <= k < _GRID):
