@@ -122,6 +122,13 @@ def first_look(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     return frame["origin"], front / np.linalg.norm(front), frame["up"] if track.is_butt else -frame["across"]
 
 
+def critical_value(track: Track) -> str:
+    """Of what ranked the critical toe, which lies on this track."""
+    quantity = KT if (track.result.critical or {}).get("ranked_by") == "kt" else RADIUS
+    text = quantity.texts(track.result.toes, np.array([track.toes["row"][track.critical]]))[0]
+    return f"Kt {text}" if quantity is KT else f"radius {text} mm"
+
+
 def critical_pin(track: Track) -> list[Mesh]:
     """A cone whose tip touches the critical toe, if that is on this track."""
     if track.critical is None:

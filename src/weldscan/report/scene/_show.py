@@ -4,22 +4,22 @@ import io
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from weldscan._base.errors import WeldscanError
 from weldscan._base.files import write_whole
 from weldscan.report._colours import MILD_TO_SEVERE
-from weldscan.report._headline import finding_of
 from weldscan.report._tracks import Track, tracks_of
-from weldscan.report.scene._meshes import ColourScale, colour_scale
+from weldscan.report.scene._meshes import ColourScale, colour_scale, critical_value
 from weldscan.results import Result
 
 if TYPE_CHECKING:
     from weldscan.scan import Scan
 
 _DOTS_PER_INCH = 100
+_SIGNATURE, _HEADER_BYTES = "Made by weldscan view", 1024  # only a picture that says so at its start is replaced
 _LIBRARIES = "libgl1 libegl1 libx11-6 libusb-1.0-0 libudev1 libidn2-0 libgomp1"
 
 
@@ -37,7 +37,16 @@ def show_result(result: Result, scan: "Scan | None", screenshot: str | os.PathLi
     picture = show(tracks, scale, scan, title=f"{caption} {scale}.", offscreen=screenshot is not None)
     if screenshot is not None and picture is not None:
         path = Path(screenshot)
-        write_whole(path.parent, {path.name: _with_legend(picture, caption, scale, path.suffix[1:])})
+        aside = [] if _is_our_picture(path) else [path.name]
+        write_whole(path.parent, {path.name: _with_legend(picture, caption, scale, path.suffix[1:])}, aside)
+
+
+def _is_our_picture(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return _SIGNATURE.encode() in file.read(_HEADER_BYTES)
+    except OSError:
+        return False
 
 
 def _require_display() -> None:
@@ -63,16 +72,16 @@ def _require_open3d() -> None:
 
 
 def _caption(result: Result, tracks: list[Track]) -> str:
-    name, finding = result.summary["input"]["name"], finding_of(tracks)
+    name, toe = result.summary["input"]["name"], result.critical
     counts = result.summary["counts"]
     unresolved = counts.get("unresolved", 0)
     missing = sum(counts.values()) - counts.get("ok", 0) - unresolved
     doubts = f" Unresolved (dashed): {unresolved}." * bool(unresolved) + f" Not measured: {missing}." * bool(missing)
-    if finding is None:
+    track = next((each for each in tracks if each.critical), None)
+    if toe is None or track is None:
         return f"{name}: no toe radius or Kt could be measured.{doubts}"
-    place = f"{finding.toe['position_mm']:g} mm" + (f" ({finding.track.name})" if finding.track.name else "")
-    value = f"Kt {finding.value}" if finding.toe["ranked_by"] == "kt" else f"radius {finding.value} mm"
-    return f"{name}: critical toe (pin) at {place}, {value}.{doubts}"
+    place = f"{toe['position_mm']:g} mm" + (f" ({track.name})" if track.name else "")
+    return f"{name}: critical toe (pin) at {place}, {critical_value(track)}.{doubts}"
 
 
 def _with_legend(picture: np.ndarray, caption: str, scale: ColourScale, file_format: str) -> bytes:
@@ -92,5 +101,9 @@ def _with_legend(picture: np.ndarray, caption: str, scale: ColourScale, file_for
     bar = figure.colorbar(colours, cax=figure.add_axes((0.03, 0.05, 0.25, 0.02)), orientation="horizontal")
     bar.ax.set_title(scale.quantity.label, loc="left", bbox=backing)
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_format.lower(), dpi=_DOTS_PER_INCH)
+    is_png = file_format.lower() == "png"
+    signed: dict[str, Any] = (
+        {"metadata": {"Software": _SIGNATURE}} if is_png else {"pil_kwargs": {"comment": _SIGNATURE}}
+    )
+    figure.savefig(buffer, format=file_format.lower(), dpi=_DOTS_PER_INCH, **signed)
     return buffer.getvalue()

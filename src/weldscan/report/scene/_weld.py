@@ -8,12 +8,21 @@ import numpy as np
 from weldscan.report._colours import blend
 from weldscan.report._quantities import KT, RADIUS, Quantity
 from weldscan.report._tracks import Track, tracks_of
-from weldscan.report.scene._meshes import NO_VALUE, first_look, forward, merge, scale_of, surface, toe_pieces
+from weldscan.report.scene._meshes import (
+    NO_VALUE,
+    critical_value,
+    first_look,
+    forward,
+    merge,
+    scale_of,
+    surface,
+    toe_pieces,
+)
 from weldscan.report.scene._packed import Scene, listed, look, mark, mesh_shape, packed, scale_key
 from weldscan.results import Result
 from weldscan.seam import SIDES
 
-KF = Quantity("kf", "Kf", "", bound="≥")
+KF = Quantity("kf", "Kf", "")
 
 # With these a scene stays under 1 MB.
 _MOST_VERTICES = 18_000
@@ -111,12 +120,9 @@ def _place(track: Track, position: float) -> dict[str, Any]:
 
 def _pin(tracks: list[Track], origin: np.ndarray) -> list[dict[str, Any]]:
     for track in tracks:
-        if track.critical and (toe := track.result.critical):
+        if track.critical:
             index, side = track.critical
-            at = track.to_scan(track.corners)[index, side] - origin
-            quantity = KT if toe["ranked_by"] == "kt" else RADIUS
-            value = quantity.texts(track.result.toes, track.toes["row"][[index], side])[0].split(" ±")[0]
-            text = f"Critical toe: {f'Kt {value}' if quantity is KT else f'radius {value} mm'}"
+            at, text = track.to_scan(track.corners)[index, side] - origin, f"Critical toe: {critical_value(track)}"
             return [mark("pin", at, text, place=_place(track, track.positions[index]))]
     return []
 
