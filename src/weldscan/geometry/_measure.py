@@ -7,6 +7,7 @@ import numpy as np
 from weldscan._compiled.jit import kernel
 from weldscan._compiled.threads import in_parallel, spans
 from weldscan.geometry._bead import BEAD, measure_bead
+from weldscan.geometry._scanner import estimate_scanner
 from weldscan.geometry._section import TOE_RECORD
 from weldscan.geometry._side import SIDE, measure_side
 from weldscan.geometry._statuses import GAP, OK, UNRESOLVED
@@ -31,10 +32,12 @@ class Measured:
     """(n,) of BEAD."""
 
 
-def measure_cut(cut: Cut) -> Measured:
+def measure_cut(cut: Cut, blur: float | None = None) -> Measured:
+    """`blur` is the user's figure for the scanner, if there is one."""
     count = len(cut.placements)
     toes, sides, beads = _blank((count, 2), TOE_RECORD), _blank((count, 2), SIDE), _blank((count,), BEAD)
     toes["plate_length"], toes["plate_thickness"] = cut.placements["plate_length"], cut.placements["thickness"]
+    toes["blur"] = estimate_scanner(cut, blur).blur
     arrays = (cut.curves, cut.points, cut.offsets, cut.counts, cut.placements)
     in_parallel(
         lambda span: _measure_sections(*arrays, cut.joint == BUTT, *span, toes, sides, beads),

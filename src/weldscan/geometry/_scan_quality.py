@@ -1,4 +1,4 @@
-"""Describe the scan and its seams, and say what the scan could not show."""
+"""Describe the scan, and say what it could not show."""
 
 import math
 from typing import Any
@@ -7,7 +7,6 @@ import numpy as np
 
 from weldscan._base.table import Table
 from weldscan.geometry._options import GeometryOptions
-from weldscan.geometry._seam_summary import describe_seam, formed_corner_note
 from weldscan.geometry.toe._radius_and_angle import FEWEST_SPACINGS
 from weldscan.seam import Seams, typical
 
@@ -27,19 +26,16 @@ def describe_scan(
         "dropped": seams.survey.dropped,
         "spacing_mm": spacing,
         "noise_mm": noise,
+        "blur_mm": _median(toes["blur"]),
         "needed_spacing_mm": needed,
     }
-    described = [describe_seam(number, seam) for number, seam in enumerate(seams.seams, 1)]
-    notes = [*seams.survey.notes, *dict.fromkeys(note for seam in seams.seams for note in seam.notes), *advice]
+    notes = [*seams.survey.notes, *advice]
     if seams.is_sparse and seams.reach > 1.5 * options.step:
         notes.append("The scan's lines lie farther apart than --step, so neighbouring sections share their points.")
-    if (toes["plate_length"] > 0).sum() == 1 and seams.survey.scan.kind == "profile":
-        notes.append("This profile shows one toe. Width, height and all that needs both plates are left empty.")
     if options.radius_method == "three-point":
         notes.append("Radius and angle are from the three-point method, which noise makes too sharp and too flat.")
-    notes += [note for seam in described if (note := formed_corner_note(seam, columns))]
     notes += _scale_notes(columns, _median(toes["plate_thickness"]), options.thickness)
-    return {"scan": scan, "seams": described}, tuple(notes)
+    return {"scan": scan}, tuple(notes)
 
 
 def _median(values: np.ndarray) -> float | None:

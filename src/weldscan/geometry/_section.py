@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from weldscan.geometry._statuses import STATUSES
-from weldscan.seam import JOINTS, SIDES, SURFACES
+from weldscan.seam import JOINTS, SIDES, SURFACES, rolled
 
 OUTLINE_POINTS = 64
 
@@ -27,6 +27,7 @@ TOE_RECORD = np.dtype(
         ("radius_u", "f8"),
         ("noise", "f8"),
         ("spacing", "f8"),
+        ("blur", "f8"),
         ("outline", "f4", (OUTLINE_POINTS, 2)),
     ]
 )
@@ -40,6 +41,7 @@ SECTION_RECORD = np.dtype(
         ("origin", "f8", 3),
         ("across", "f8", 3),
         ("up", "f8", 3),
+        ("bend", "f8"),
     ]
 )
 
@@ -69,6 +71,8 @@ class Toe:
     radius_u: float
     noise: float
     spacing: float
+    blur: float
+    """The scanner's, as a Gaussian's standard deviation."""
     outline: np.ndarray
     """(n, 2), left to right: the fitted noise-free surface from the plate to past the inflection. May be empty."""
 
@@ -95,10 +99,13 @@ class Section:
     """Left, then right. A profile that shows one toe has one."""
     _stress: np.ndarray
     """(n, 4): x, z, and surface stress over nominal stress in tension and in bending. Empty if not solved."""
+    _bend: float
+    """1/mm, of the tube's wall that was developed flat for this section; 0 or NaN for none."""
 
     def to_scan(self, points: np.ndarray) -> np.ndarray:
         """Turn (..., 2) points of this section into (..., 3) points of the scan."""
-        return self.origin + points[..., :1] * self.across + points[..., 1:] * self.up
+        x, z = rolled(points[..., :1], points[..., 1:], self._bend)
+        return self.origin + x * self.across + z * self.up
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the points, plate lines, fitted circles and tangents. Returns the matplotlib axes."""
@@ -142,6 +149,7 @@ class Sections:
             points=self.points[self.point_offsets[index] : self.point_offsets[index + 1]].astype(float),
             _toes=tuple(_toe(side, toe) for side, toe in toes if toe["row"] >= 0),
             _stress=self.stress[self.stress_offsets[index] : self.stress_offsets[index + 1]].astype(float),
+            _bend=float(record["bend"]),
         )
 
     def with_stress(self, stress: Mapping[int, np.ndarray]) -> "Sections":

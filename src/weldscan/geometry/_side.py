@@ -32,6 +32,7 @@ SIDE = np.dtype(
         (name, "f8")
         for name in (
             *("angle", "angle_u", "undercut", "overlap", "roughness", "w", "crossing"),
+            "drift",  # du/dw: how far the toe's own line runs askew to the seam
             *("bound", "bound_x", "bound_z"),  # the radius and centre, should the toe count as unresolved
             *("radius_3pt", "angle_3pt", "x_3pt", "z_3pt"),
         )
@@ -181,7 +182,7 @@ def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, 
     toe.noise = fitted.noise
     depth = groove_depth(knots, fitted.toe, fitted.inflection)
     side.undercut = depth if depth > max(_LEAST_UNDERCUT_MM, 3 * rough.rms) else 0.0
-    side.angle, side.angle_u, side.w = steepest.angle, fitted.angle_u, fitted.w
+    side.angle, side.angle_u, side.w, side.drift = steepest.angle, fitted.angle_u, fitted.w, fitted.drift
     _draw_outline(knots, fitted.size, frame, toe)
 
 

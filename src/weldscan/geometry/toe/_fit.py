@@ -43,6 +43,7 @@ class ToeFit(NamedTuple):
     angle_u: float
     noise: float
     w: float
+    drift: float
 
 
 @routine
@@ -66,7 +67,7 @@ def fit_toe(
         samples, own_noise, w = fold(points if attempt else on_the_plane(half), knots, count, concave, drift, scales)
         if len(samples) < _FEWEST_SAMPLES and attempt:
             nothing = Radius(toe, math.nan, math.nan, math.nan, False)
-            return ToeFit(knots, integer(0), toe, toe, nothing, math.nan, noise, w)
+            return ToeFit(knots, integer(0), toe, toe, nothing, math.nan, noise, w, drift[0])
         if len(samples) < _FEWEST_SAMPLES:
             inflection = min(inflection, count - 1)
             continue
@@ -82,7 +83,7 @@ def fit_toe(
     angle_u = angle_uncertainty(knots, count, inflection, problem, work)
     radius = _checked(radius, knots, count, problem, work)
     count = _cut_to_samples(knots, count, problem.samples, inflection)
-    return ToeFit(knots, count, toe, inflection, radius, angle_u, noise, w)
+    return ToeFit(knots, count, toe, inflection, radius, angle_u, noise, w, drift[0])
 
 
 @leaf

@@ -1,0 +1,130 @@
+"""What the scanner did to the surface, as the plates show it, and which radii such a scanner can show."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from weldscan._compiled.numeric import MAD_TO_SIGMA
+from weldscan.geometry._plate import QUIETEST_MM
+from weldscan.seam import typical
+from weldscan.section import Cut
+
+_ENOUGH_POINTS, _MOST_SECTIONS = 10_000, 32  # in the sections whose plates are looked at
+_PLATE_MM = (0.4, 6.0)  # beyond the toe
+_MOST_POINTS = 500  # of one plate
+_NEIGHBOURS = 60  # in order across the weld, that each point is compared with
+_FEWEST_POINTS, _FEWEST_PAIRS = 12, 12
+_OFF_PLATE_SIGMAS = 4.0
+_STRIP = 0.6  # spacings to each side of a scan line, within which a point counts as on it
+_LONGEST_LAG_MM, _LONGEST_LAG_SPACINGS = 0.5, 5.0  # slower waves do not look like a toe
+_LAG_RATIO = 1.35  # from one class of distances to the next
+_GRAINS = np.geomspace(0.05, 0.6, 40)  # tried, as shares of the longest lag
+_VARIOGRAM_ERROR = 0.03  # relative; no real noise follows the model more closely
+_LEAST_TRUSTED = 0.35  # of the whole variance; a smaller one weighs no more, since thinning keeps like neighbours
+_SMOOTH_CHI2 = 25.0  # by which smooth noise must explain the plates better than white noise does
+_BLUR_PER_GRAIN = 0.85  # smoothing acts on noise and shape alike, but the noise had some grain before it
+_MOST_BLUR_SPACINGS = 1.2  # no scanner samples much finer than it sees: a coarser grain is the plate's own
+_ESTIMATED_BLUR_U, _GIVEN_BLUR_U = 0.25, 0.1  # relative
+
+
+class Scanner(NamedTuple):
+    """Lengths in mm."""
+
+    smooth_noise: float
+    """Standard deviation of the part of the noise that neighbouring points share."""
+    grain: float
+    """Standard deviation of the Gaussian that would make white noise as smooth as that part."""
+    blur: float
+    blur_u: float
+
+
+def smallest_radius(blur: float, noise: float, spacing: float, angle: float = 35.0) -> float:
+    """The least toe radius that a scanner can resolve, in mm, on a flank of this angle in degrees.
+
+    `noise` is the whole standard deviation of one point, and is taken to be as smooth as the blur.
+    """
+    turn = math.radians(angle)
+    hidden_by_noise = (3500 * noise**2 * max(spacing, 3.5 * blur) / 3 / turn**2) ** (1 / 3)
+    return max(2 * spacing, 3.5 * blur, hidden_by_noise) / turn
+
+
+def estimate_scanner(cut: Cut, blur: float | None) -> Scanner:
+    """From how the plates' points differ with their distance. `blur` is the user's figure, if there is one."""
+    wanted = min(int(_ENOUGH_POINTS / (cut.counts[:, 1].mean() + 1)) + 2, _MOST_SECTIONS)
+    plates = [_plate_points(cut, index, end) for index in spread_out(len(cut.placements), wanted) for end in (0, 1)]
+    pairs = [_pairs(plate) for plate in plates if len(plate) >= _FEWEST_POINTS]
+    smooth = grain = spacing = 0.0
+    if pairs:
+        spacing = typical(np.array([pair[2] for pair in pairs]))
+        distances, squares = (np.concatenate([pair[part] for pair in pairs]) for part in (0, 1))
+        smooth, grain = _smooth_part(distances, squares, spacing)
+    if blur is not None:
+        return Scanner(smooth, grain, blur, _GIVEN_BLUR_U * blur)
+    blur = min(_BLUR_PER_GRAIN * grain, _MOST_BLUR_SPACINGS * spacing)
+    return Scanner(smooth, grain, blur, _ESTIMATED_BLUR_U * blur)
+
+
+def spread_out(count: int, most: int) -> np.ndarray:
+    """Evenly spread indexes."""
+    chosen = min(count, most)
+    return ((np.arange(chosen) + 0.5) * count / chosen).astype(np.int64)
+
+
+def _plate_points(cut: Cut, index: int, end: int) -> np.ndarray:
+    """(n, 3) in order away from the toe: that distance, the distance from the plane, and the height over the plate."""
+    placement, first = cut.placements[index], cut.offsets[2 * index + 1]
+    x, z, w = cut.points[first : first + cut.counts[index, 1]].T.astype(float)
+    toe_x, toe_z, dx, dz = (placement[name][end] for name in ("toe_x", "toe_z", "plate_dx", "plate_dz"))
+    x, z = x - toe_x, z - toe_z
+    u, v = x * dx + z * dz, z * dx - x * dz
+    near, far = (placement["plate_gap"][end] + reach for reach in _PLATE_MM)
+    chosen = np.flatnonzero((u > near) & (u < min(far, placement["plate_length"][end])) & (np.abs(v) < 1))
+    chosen = chosen[np.argsort(u[chosen])[:_MOST_POINTS]]
+    u, w, v = u[chosen], w[chosen], v[chosen]
+    if len(u) < _FEWEST_POINTS:
+        return np.empty((0, 3))
+    terms, misses = np.stack([np.ones_like(u), u, u * u], axis=1), v - typical(v)
+    for _ in range(3):
+        is_on = np.abs(misses) <= _OFF_PLATE_SIGMAS * MAD_TO_SIGMA * typical(np.abs(misses))
+        kept = terms[is_on]
+        misses = v - terms @ np.linalg.solve(kept.T @ kept + 1e-9 * np.eye(3), kept.T @ v[is_on])
+    return np.stack([u, w, misses], axis=1)[is_on]
+
+
+def _pairs(plate: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """Distances and half the squared differences in height of points on one scan line, and the spacing on it."""
+    padded = np.concatenate([plate[1:], np.full((_NEIGHBOURS, 3), 1e6)])
+    ahead = np.lib.stride_tricks.sliding_window_view(padded, _NEIGHBOURS, axis=0)
+    du, dw, dv = (ahead[:, column] - plate[:, column, None] for column in range(3))
+    distances = np.where((np.abs(dw) < du) & (du < 1e5), np.sqrt(du * du + dw * dw), 1e6)
+    nearest = np.arange(len(plate)), distances.argmin(axis=1)
+    spacing, slant = typical(distances[nearest]), typical(dw[nearest] / np.maximum(du[nearest], 1e-9))
+    is_on_line = (np.abs(dw - slant * du) < _STRIP * spacing) & (distances < 1e6)
+    return distances[is_on_line], dv[is_on_line] ** 2 / 2, spacing
+
+
+def _smooth_part(distances: np.ndarray, squares: np.ndarray, spacing: float) -> tuple[float, float]:
+    """Fit white plus smooth noise to the variogram. Returns the smooth part and its grain; zeros if there is none."""
+    longest = max(_LONGEST_LAG_MM, _LONGEST_LAG_SPACINGS * spacing)
+    is_near = distances < longest
+    distances, squares = distances[is_near], squares[is_near]
+    classes = np.log(np.maximum(distances / spacing, 0.1) * 12) // math.log(_LAG_RATIO)
+    counts, lags, variances = (np.bincount(classes.astype(int), values) for values in (None, distances, squares))
+    is_full = (counts >= _FEWEST_PAIRS) & (variances > 0)
+    if is_full.sum() < 3:
+        return 0.0, 0.0
+    counts, lags, variances = counts[is_full], lags[is_full] / counts[is_full], variances[is_full] / counts[is_full]
+    weights = 1 / (np.maximum(variances, _LEAST_TRUSTED * variances[-1]) ** 2 * (2 / counts + _VARIOGRAM_ERROR**2))
+    grains = _GRAINS * longest
+    shapes = -np.expm1(-((lags / (2 * grains[:, None])) ** 2))
+    mean, mean_shapes = weights @ variances / weights.sum(), shapes @ weights / weights.sum()
+    centred = shapes - mean_shapes[:, None]
+    smooth = (centred @ (weights * variances) / (centred**2 @ weights + 1e-30)).clip(min=0)
+    white = (mean - smooth * mean_shapes).clip(min=0)
+    smooth = ((variances - white[:, None]) * shapes) @ weights / (shapes**2 @ weights)
+    misfits = (variances - white[:, None] - smooth[:, None] * shapes) ** 2 @ weights
+    best = misfits.argmin()
+    if (variances - mean) ** 2 @ weights - misfits[best] < _SMOOTH_CHI2 or smooth[best] < QUIETEST_MM**2:
+        return 0.0, 0.0
+    return math.sqrt(smooth[best]), float(grains[best])
