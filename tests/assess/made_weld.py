@@ -4,10 +4,12 @@ import json
 
 import numpy as np
 
+from weldscan._base.table import Findings
 from weldscan.assess import assess_weld
 from weldscan.assess._options import AssessOptions
 from weldscan.geometry._section import SECTION_RECORD, TOE_RECORD, Sections
 from weldscan.results._columns import COLUMNS, TEXT_COLUMNS
+from weldscan.seam import JOINTS
 
 SOUND = {
     "status": "ok",
@@ -33,6 +35,7 @@ class MadeWeld:
     def __init__(self, joint="butt", *, length=200, step=1.0, shape="straight", girth=False, root=False, **values):
         self.step, self.noise, self.bands = step, 0.0, None
         self.seam = {"seam": 1, "joint": joint, "shape": shape, "girth": girth, "length_mm": length}
+        self.seams, self.flaws, self.smallest_flaw = [self.seam], [], None
         count = 1 if shape == "profile" else round(length / step)
         surfaces = ["face", "root"] if root else ["face"]
         rows = 2 * count * len(surfaces)
@@ -67,17 +70,41 @@ class MadeWeld:
         self.toes, self.bands = {name: column[rows] for name, column in self.toes.items()}, f"{start}:{end}"
         return self
 
+    def flaw(self, kind, position, *, diameter=1.0, depth=0.5, surface="face"):
+        self.flaws.append((kind, 1, surface, position, diameter, depth))
+        return self.searched(self.smallest_flaw or 0.25)
+
+    def searched(self, smallest):
+        self.smallest_flaw = smallest
+        return self
+
+    def one_toe(self):
+        """Of a profile."""
+        self.toes = {name: column[:1] for name, column in self.toes.items()}
+        return self
+
+    def beside(self, other):
+        """With another weld as seam 2."""
+        other.toes["seam"][:] = other.seam["seam"] = 2
+        self.toes = {name: np.concatenate([column, other.toes[name]]) for name, column in self.toes.items()}
+        self.seams.append(other.seam)
+        return self
+
     def assess(self, **options):
-        count = len(self.toes["seam"]) // 2
+        count = (len(self.toes["seam"]) + 1) // 2
         records = np.zeros((count, 2), TOE_RECORD)
         records["row"] = np.arange(2 * count).reshape(count, 2)
+        records["row"][records["row"] >= len(self.toes["seam"])] = -1
         records["noise"], records["plate_length"], records["plate_thickness"] = self.noise, (10, 20), np.nan
-        offsets = np.zeros(count + 1, int)
-        sections = Sections(
-            np.zeros(count, SECTION_RECORD), records, np.empty((0, 2)), offsets, np.empty((0, 4)), offsets
-        )
+        records["plate_direction"] = (1, 0), (0, 1)
+        offsets, cuts = np.zeros(count + 1, int), np.zeros(count, SECTION_RECORD)
+        cuts["seam"], cuts["joint"] = self.toes["seam"][::2], [JOINTS.index(name) for name in self.toes["joint"][::2]]
+        sections = Sections(cuts, records, np.empty((0, 2)), offsets, np.empty((0, 4)), offsets)
+        names = ("kind", "seam", "surface", "position_mm", "diameter_mm", "depth_mm")
+        table = {name: np.array([flaw[index] for flaw in self.flaws]) for index, name in enumerate(names)}
+        flaws = Findings(summary={"flaws": {"smallest_visible_mm": self.smallest_flaw}}, tables={"flaws": table})
         settings = AssessOptions(step=self.step, bands=self.bands, **options)
-        findings = assess_weld(self.toes, sections, settings, seams=[self.seam])
+        findings = assess_weld(self.toes, sections, settings, seams=self.seams, flaws=flaws)
         assert json.loads(json.dumps(findings.summary, allow_nan=False)) == findings.summary
         return findings
 

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 from weldscan._base.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from weldscan.assess._digest import load_caveat, verdict_digest
     from weldscan.assess._entry import assess_weld, check
     from weldscan.assess._options import AssessOptions
+    from weldscan.assess.quality._standard import load_standard
 else:
     __getattr__, __dir__ = on_first_use(__name__)
 

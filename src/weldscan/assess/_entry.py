@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from weldscan._base.table import Findings, Table
+from weldscan.assess._idle_options import idle_options
 
 if TYPE_CHECKING:
     from weldscan.assess._options import AssessOptions
@@ -12,23 +13,29 @@ if TYPE_CHECKING:
 
 
 def assess_weld(
-    toes: Table, sections: "Sections", options: "AssessOptions", *, seams: list[dict[str, Any]]
+    toes: Table,
+    sections: "Sections",
+    options: "AssessOptions",
+    *,
+    seams: list[dict[str, Any]],
+    flaws: Findings | None = None,
 ) -> Findings:
     """The quality level and fatigue life that the options ask for."""
-    wants_fatigue = options.stress_range is not None or options.spectrum is not None
-    if options.standard is None and not wants_fatigue:
-        return Findings()
+    notes = tuple(idle_options(toes, options))
+    if options.standard is None and not options.wants_fatigue:
+        return Findings(notes=notes)
     from weldscan.assess._weld import describe_weld
     from weldscan.assess.fatigue._verdict import assess_fatigue
     from weldscan.assess.quality._level import grade_weld
 
-    weld = describe_weld(toes, sections, seams, options.step)
+    weld = describe_weld(toes, sections, seams, flaws or Findings(), options, options.loaded_plate)
     parts = [grade_weld(weld, options)] if options.standard is not None else []
-    if wants_fatigue:
+    if options.wants_fatigue:
         parts.append(assess_fatigue(weld, sections, options))
     return Findings(
         {name: column for part in parts for name, column in part.columns.items()},
         {name: value for part in parts for name, value in part.summary.items()},
+        notes,
     )
 
 

@@ -6,11 +6,11 @@ from typing import Any
 
 from weldscan._base.errors import OptionError
 from weldscan._base.options import choice, number, option
+from weldscan.assess.fatigue import MAX_STRESS_RANGE
 from weldscan.geometry import GeometryOptions
 from weldscan.scan import ReadOptions
 from weldscan.stress import StressOptions
 
-MAX_STRESS_RANGE = 5000.0  # MPa, beyond any steel: a larger figure is in another unit
 DEFAULT_GAMMA_MF = 1.25
 BOTH_SIDES_DETAILS = ("both-sides", "both-sides-flat", "ground-flush")
 BUTT_DETAILS = ("one-side", "one-side-confirmed", "backing-strip", *BOTH_SIDES_DETAILS)
@@ -40,7 +40,7 @@ class AssessOptions(StressOptions, ReadOptions, GeometryOptions):
     """A verdict also depends on what was measured and how, and on what the stress step assumes, hence the bases."""
 
     standard: str | None = option(
-        None, _name, "NAME|FILE", "Grade the weld by iso5817, iacs47, aws-d1.1 or your own .toml file."
+        None, _name, "NAME|FILE", "Grade the weld by iso5817, en1090-2, iacs47, aws-d1.1 or your own .toml file."
     )
     require: str | None = option(None, _name, "LEVEL", "Exit with 1 unless the scan shows this level of the standard.")
     nominal_throat: float | None = option(
@@ -59,11 +59,26 @@ class AssessOptions(StressOptions, ReadOptions, GeometryOptions):
         f"What a scan cannot show of the EN 1993-1-9 detail. Butt: {', '.join(BUTT_DETAILS)}. "
         f"Fillet: {', '.join(FILLET_DETAILS)}. Or the category itself. Default: the first of each.",
     )
+    unfused_width: float | None = option(
+        None,
+        number(0, 2000, "mm"),
+        "MM",
+        "With --detail load-carrying: width of a fillet's unfused root, or overlap of a lap joint. "
+        "Default: the plate's thickness; 5 times that for a lap joint.",
+    )
     gamma_mf: float = option(DEFAULT_GAMMA_MF, number(1, 3), "FACTOR", "Partial factor on fatigue strength.")
     free_span: float | None = option(
         None, number(1, 1e6, "mm"), "MM", "Span between the supports across a butt weld, for km. Default: the worst."
     )
     ends: str = option("pinned", choice("pinned", "clamped"), "pinned|clamped", "How the ends of that span are held.")
+
+    @property
+    def wants_fatigue(self) -> bool:
+        return self.stress_range is not None or self.spectrum is not None
+
+    @property
+    def is_from_both_sides(self) -> bool:
+        return self.detail in BOTH_SIDES_DETAILS
 
     def __post_init__(self) -> None:
         super().__post_init__()

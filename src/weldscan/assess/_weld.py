@@ -1,12 +1,12 @@
 """The measured weld as the verdicts see it: what was seen, how surely, and along which stretches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
-from weldscan._base.table import Table
-from weldscan.geometry import Sections
+from weldscan._base.table import Findings, Table
+from weldscan.geometry import GeometryOptions, Sections
 
 COVERAGE = 2.0  # standard uncertainties within which a value is borderline: about 95 %
 _CHORD_ERROR = 0.1  # of the spacing: how far the surface strays from a chord between two scanned points
@@ -16,6 +16,8 @@ _LONGEST_PLATE_LINE = 15.0  # mm; a section holds no more of a plate, however fa
 _NEIGHBOURS = 1.5  # steps; sections further apart have something unmeasured between them
 HIDDEN = {"gap": "a gap in the scan", "obstructed": "an obstructed toe", "no_weld": "no bead found"}
 """The statuses that show no toe, in words."""
+FLAW_SIZES = {"pore": "pore_diameter_mm", "crater": "crater_depth_mm", "spatter": "spatter_diameter_mm"}
+"""For each kind of flaw, the name of the size by which it is judged."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +36,25 @@ class Weld:
     on_bead: np.ndarray
     """False on the bare plate before the bead starts and after it ends."""
     hidden: np.ndarray
+    is_loaded: np.ndarray
+    """False for a fillet's toe on the plate that does not carry the nominal stress."""
+    flaws: Table
+    """By the names in FLAW_SIZES: the largest flaw that lies nearest to each section, or 0."""
+    smallest_flaw: float | None
+    """The diameter under which a flaw could have been missed; None if none was looked for."""
+
+    @property
+    def alone(self) -> np.ndarray:
+        """The toes of a profile that does not show the other one."""
+        return self.partner < 0
+
+    def only(self, kept: np.ndarray) -> "Weld":
+        """These rows, which must make whole sections. Seams keep their numbers."""
+        values = {spec.name: getattr(self, spec.name) for spec in fields(self)}
+        arrays: dict[str, Any] = {name: value[kept] for name, value in values.items() if isinstance(value, np.ndarray)}
+        arrays["partner"] = np.where(self.alone, -1, np.cumsum(kept)[self.partner] - 1)[kept]
+        toes, flaws = ({name: column[kept] for name, column in table.items()} for table in (self.toes, self.flaws))
+        return replace(self, toes=toes, flaws=flaws, **arrays)
 
     def other(self, values: np.ndarray) -> np.ndarray:
         """The values at each section's other toe."""
@@ -51,6 +72,8 @@ class Weld:
             "flank_angle_deg": toes["flank_angle_u_deg"],
             "plate_angle_deg": np.degrees(np.arctan2(across, np.minimum(self.plate_length, _LONGEST_PLATE_LINE))),
         }
+        found |= {name: (sizes > 0) * (across if "depth" in name else along) for name, sizes in self.flaws.items()}
+        found["kf"] = toes["kf_u"]
         with np.errstate(all="ignore"):
             found |= {name: toes[name] * toes["kt_u"] / toes["kt"] for name in kt_columns(toes)}
         return {name: np.nan_to_num(values, posinf=0.0) for name, values in found.items()}
@@ -111,7 +134,14 @@ class Weld:
         return self.on_bead & (toes["joint"] == "butt") & ~has_root & ~is_flat_below
 
 
-def describe_weld(toes: Table, sections: Sections, seams: list[dict[str, Any]], step: float) -> Weld:
+def describe_weld(
+    toes: Table,
+    sections: Sections,
+    seams: list[dict[str, Any]],
+    flaws: Findings,
+    options: GeometryOptions,
+    loaded_plate: str,
+) -> Weld:
     records, count = sections.toes, len(toes["status"])
     seen = records["row"] >= 0
 
@@ -120,12 +150,16 @@ def describe_weld(toes: Table, sections: Sections, seams: list[dict[str, Any]], 
         column[records["row"][seen]] = values[seen]
         return column
 
+    on_bead = _on_bead(toes, seams)
     return Weld(
         toes=toes,
         seams={seam["seam"]: seam for seam in seams},
-        step=step,
+        step=options.step,
         partner=by_row(records["row"][:, ::-1], -1),
-        on_bead=_on_bead(toes, seams),
+        on_bead=on_bead,
+        is_loaded=_is_loaded(toes, sections, loaded_plate),
+        flaws=_flaws_by_row(toes, on_bead, flaws.tables.get("flaws"), options),
+        smallest_flaw=flaws.summary.get("flaws", {}).get("smallest_visible_mm"),
         hidden=np.isin(toes["status"], list(HIDDEN)),
         **{name: by_row(records[name], np.nan) for name in ("noise", "spacing", "plate_length", "plate_thickness")},
     )
@@ -141,6 +175,35 @@ def _on_bead(toes: Table, seams: list[dict[str, Any]]) -> np.ndarray:
     return on_bead
 
 
+def _is_loaded(toes: Table, sections: Sections, choice: str) -> np.ndarray:
+    is_loaded = np.ones(len(toes["side"]), bool)
+    for seam in np.unique(toes["seam"][toes["joint"] != "butt"]):
+        lengths = np.median(np.nan_to_num(sections.toes["plate_length"][sections.records["seam"] == seam]), axis=0)
+        side = ("left", "right")[lengths.argmax()] if choice == "longer" else choice
+        is_loaded[(toes["seam"] == seam) & (toes["side"] != side)] = False
+    return is_loaded
+
+
+def _flaws_by_row(toes: Table, on_bead: np.ndarray, flaws: Table | None, options: GeometryOptions) -> Table:
+    sizes = {name: np.zeros(len(on_bead)) for name in FLAW_SIZES.values()}
+    if flaws is None:
+        return sizes
+    position = flaws["position_mm"]
+    bands = options.bands or ((-np.inf, np.inf),)
+    is_wanted = np.any([(position >= low) & (position <= high) for low, high in bands], axis=0)
+    for seam, surface in {*zip(flaws["seam"].tolist(), flaws["surface"].tolist(), strict=True)}:
+        rows = np.flatnonzero(on_bead & (toes["seam"] == seam) & (toes["surface"] == surface))
+        if not len(rows):
+            continue
+        places, section = np.unique(toes["position_mm"][rows], return_inverse=True)
+        for kind, name in FLAW_SIZES.items():
+            found = is_wanted & (flaws["seam"] == seam) & (flaws["surface"] == surface) & (flaws["kind"] == kind)
+            largest, nearest = np.zeros(len(places)), np.searchsorted((places[1:] + places[:-1]) / 2, position[found])
+            np.maximum.at(largest, nearest, flaws[name.removeprefix(f"{kind}_")][found])
+            sizes[name][rows] = largest[section]
+    return sizes
+
+
 def kt_columns(toes: Table) -> list[str]:
     return [name for name in toes if name.startswith("kt") and name not in ("kt_u", "kt_in_range")]
 
@@ -150,5 +213,5 @@ def plain(value: Any) -> float | None:
     return float(f"{value:.7g}") + 0.0 if np.isfinite(value) else None
 
 
-def listed(words: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+def listed(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))

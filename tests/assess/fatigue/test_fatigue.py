@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from assess.made_weld import MadeWeld
@@ -5,6 +7,8 @@ from scipy.integrate import solve_bvp
 
 import weldscan.stress
 from weldscan import OptionError
+from weldscan.assess import verdict_digest
+from weldscan.assess._options import BUTT_DETAILS
 from weldscan.assess.fatigue import _sn_curves as _curves
 from weldscan.assess.fatigue._detail_category import fillet_category
 
@@ -217,3 +221,94 @@ def test_the_plot_breaks_where_a_toe_has_no_life():
 def test_a_detail_must_suit_the_joint():
     with pytest.raises(OptionError, match="attachment, load-carrying"):
         MadeWeld("fillet").fatigue(stress_range=100, detail="both-sides")
+
+
+def test_the_headline_spans_what_was_not_stated_and_the_columns_keep_the_worst():
+    weld = MadeWeld(length=3, plate_angle_deg=2)
+    findings = weld.assess(stress_range=100)
+    fatigue = findings.summary["fatigue"]
+    km = 1 + 1.5 * np.radians(2) / np.sqrt(300 / E)
+    shortest, longest = 2e6 * (36 / 125 / km) ** 3, 2e6 * (90 / 125) ** 3
+    nominal = fatigue["nominal"]
+    assert (nominal["shortest_cycles"], nominal["longest_cycles"]) == pytest.approx((shortest, longest), abs=1)
+    assert findings.columns["life_cycles"].max() == nominal["life_cycles"] == nominal["shortest_cycles"]
+    assert fatigue["headline"].startswith("Fatigue at 100 MPa: 3,500 to 750,000 cycles by EN 1993-1-9")
+    assert fatigue["headline"].endswith("state --detail and --free-span.")
+    assert "750,000 cycles if both-sides-flat" in fatigue["unstated"]["--detail"]
+    assert list(weld.fatigue(stress_range=100, detail="both-sides")["unstated"]) == ["--free-span"]
+    assert list(weld.fatigue(stress_range=100, free_span=300)["unstated"]) == ["--detail"]
+    assert list(MadeWeld(length=3).fatigue(stress_range=100)["unstated"]) == ["--detail"]
+
+
+@pytest.mark.parametrize("is_spectrum", [False, True])
+def test_every_statement_gives_a_life_within_the_range(spectrum, is_spectrum):
+    random = np.random.default_rng(3)
+    load = {"spectrum": spectrum([(150, 1e4), (70, 1e6), (30, 1e7)])} if is_spectrum else {"stress_range": 120}
+    varied = {name: np.repeat(random.uniform(0, 3, 20), 2) for name in ("plate_angle_deg", "height_mm")}
+    weld = MadeWeld(length=20, misalignment_mm=np.repeat(random.uniform(0, 1, 20), 2), **varied)
+    unstated = weld.fatigue(**load)
+    for detail, span in product(BUTT_DETAILS, (30, 2000)):
+        stated = weld.fatigue(**load, detail=detail, free_span=span)
+        assert stated["unstated"] == {}
+        for method in ("nominal", "notch"):
+            assert unstated[method]["shortest_cycles"] <= stated[method]["life_cycles"]
+            assert stated[method]["life_cycles"] <= unstated[method]["longest_cycles"]
+
+
+def test_a_fillet_whose_loading_is_unstated_has_its_caveat_in_the_headline():
+    fatigue = MadeWeld("fillet").fatigue(stress_range=100, gamma_mf=1)
+    assert (fatigue["nominal"]["shortest_cycles"], fatigue["nominal"]["life_cycles"]) == (93_312, 1_024_000)
+    assert "if the fillet carries no load" in fatigue["headline"]
+    assert "carries no load" not in MadeWeld("fillet").fatigue(stress_range=100, detail="attachment")["headline"]
+
+
+@pytest.mark.parametrize(("kt", "stress"), [(1.59, 160), (1.61, 161)])
+def test_the_notch_stress_is_at_least_1_6_times_the_structural_one(monkeypatch, kt, stress):
+    monkeypatch.setattr(weldscan.stress, "notch_stress_factors", lambda _, toes, __: np.full(len(toes["seam"]), kt))
+    notch = MadeWeld(misalignment_mm=1).fatigue(stress_range=100)["notch"]
+    assert (notch["notch_stress_mpa"], notch["at_floor"]) == (pytest.approx(1.3 * stress), kt < 1.6)
+    on_fillet = MadeWeld("fillet").assess(stress_range=100, loaded_plate="left").columns["notch_stress_mpa"]
+    assert on_fillet[:2] == pytest.approx([stress, 100 * kt])
+
+
+@pytest.mark.parametrize(("cycles", "tone"), [(0.99e6, "plain"), (1.01e6, "bad")])
+def test_the_notch_stress_is_used_up_at_a_miner_sum_of_a_half(spectrum, cycles, tone):
+    summary = MadeWeld().assess(spectrum=spectrum([(112.5, cycles)]), detail=160, gamma_mf=1).summary
+    assert summary["fatigue"]["notch"]["damage"] == pytest.approx(cycles / 2e6)
+    assert "the IIW allows 0.5" in summary["fatigue"]["headline"]
+    assert verdict_digest(summary)[0]["tone"] == tone
+
+
+def test_the_life_from_kf_is_labelled_and_decides_nothing(spectrum):
+    options = {"spectrum": spectrum([(80, 1e5)]), "detail": 80, "gamma_mf": 1}
+    without, findings = MadeWeld().fatigue(**options), MadeWeld(kf=2).set(9, 9, kf=8).assess(**options)
+    assert findings.columns["kf_life_cycles"][[0, 18]].tolist() == [2e6, 2e6 / 64]
+    assert (without["kf"], without["headline"]) == (None, findings.summary["fatigue"]["headline"])
+    (digest,) = verdict_digest(findings.summary)
+    assert (digest["tone"], digest["rows"][2][:2]) == ("plain", ["Kf, research estimate", "Miner damage 3.2"])
+
+
+@pytest.mark.parametrize(("width", "throat"), [(None, 4), (12, 4), (6, 4 + 2**0.5), (0, None)])
+def test_penetration_adds_to_the_throat_that_carries_the_load(width, throat):
+    weld = MadeWeld("fillet", throat_mm=4, thickness_mm=4 if width == 0 else 10)
+    nominal = weld.fatigue(stress_range=100, detail="load-carrying", unfused_width=width)["nominal"]
+    assert nominal["strength_mpa"] == pytest.approx(36 * 2 * throat / 10 if throat else 80)
+
+
+def test_a_doubtful_seam_does_not_set_the_life():
+    findings = MadeWeld(misalignment_mm=3, doubt="seam").beside(MadeWeld()).assess(stress_range=80, detail=100)
+    fatigue = findings.summary["fatigue"]
+    assert (fatigue["nominal"]["seam"], fatigue["nominal"]["life_cycles"]) == (2, 2e6)
+    assert "(without seam 1)" in fatigue["headline"]
+    assert "As read: 290,000 cycles" in fatigue["warnings"][0]
+    assert findings.columns["life_cycles"][0] == round(2e6 / 1.9**3)
+    alone = MadeWeld(doubt="seam").fatigue(stress_range=80)
+    assert ("Not confirmed, since this may be no weld" in alone["headline"], alone["confirmed"]) == (True, False)
+
+
+def test_a_marked_section_sets_the_life_and_says_so():
+    weld = MadeWeld().set(7, 7, doubt="outlier")
+    assert weld.fatigue(stress_range=80, detail=100)["warnings"] == []
+    fatigue = weld.set(7, 7, misalignment_mm=3).fatigue(stress_range=80, detail=100)
+    assert (fatigue["nominal"]["position_mm"], "marked section" in fatigue["headline"]) == (7, True)
+    assert "elsewhere it is 2 million cycles" in fatigue["warnings"][0]

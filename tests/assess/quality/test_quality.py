@@ -89,7 +89,7 @@ def test_the_verdict_names_what_lies_outside_it():
     quality = MadeWeld().keep(20, 30).quality()
     assert quality["headline"] == "ISO 5817:2023 (bands only, face only): level B."
     assert "outside the bands" in quality["not_covered"][0]
-    assert "excess penetration was not checked" in quality["not_covered"][1]
+    assert "excess penetration, shrinkage groove and root concavity were not checked" in quality["not_covered"][1]
     assert "excess penetration" not in [each["name"] for each in quality["imperfections"]]
     assert MadeWeld(root=True).set(surface="root", width_mm=4).quality()["not_covered"] == []
 

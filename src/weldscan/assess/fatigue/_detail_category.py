@@ -21,7 +21,7 @@ STATEMENTS = {
     "both-sides-flat": "a transverse butt weld from both sides, welded flat and tested",
     "ground-flush": "a transverse butt weld from both sides, ground flush and tested",
     "attachment": "a transverse attachment whose welds carry no load, or a full-penetration cruciform or T joint",
-    "load-carrying": "a cruciform or T joint whose two equal fillets carry the load",
+    "load-carrying": "a joint whose two equal fillets carry the load",
 }
 
 
@@ -37,14 +37,15 @@ class Categories:
     details: tuple[str, ...]
 
 
-def find_categories(weld: Weld, options: AssessOptions) -> Categories:
+def find_categories(weld: Weld, options: AssessOptions, butt: str = "", fillet: str = "") -> Categories:
+    """`butt` and `fillet` are details to try in place of the stated or the default one."""
     toes = weld.toes
     is_butt, is_fillet = toes["joint"] == "butt", toes["joint"] == "fillet"
     details: tuple[str, ...] = ()
     if options.detail is not None and options.detail not in STATEMENTS:
         lenient = category = strict = np.full(len(is_butt), float(options.detail))
     else:
-        butt, fillet = _details(options.detail, is_butt.any(), is_fillet.any())
+        butt, fillet = butt or _detail(options, BUTT_DETAILS), fillet or _detail(options, FILLET_DETAILS)
         details = (butt,) * bool(is_butt.any()) + (fillet,) * bool(is_fillet.any())
         lenient, category, strict = (
             np.select([is_butt, is_fillet], [_butt(weld, butt, doubt), _fillet(weld, options, doubt)], np.nan)
@@ -52,8 +53,8 @@ def find_categories(weld: Weld, options: AssessOptions) -> Categories:
         )
     strength = category * np.where(is_butt, size_factor(toes["thickness_mm"]), 1.0)
     # The two throats carry the plate's force, so their stress is the plate's times t / 2a.
-    root = ROOT_CATEGORY * 2 * np.maximum(toes["throat_mm"], 1e-3) / toes["thickness_mm"]
-    root = np.where(is_fillet & ("load-carrying" in details), root, np.inf)
+    root = ROOT_CATEGORY * 2 * np.maximum(_carrying_throat(weld, options.unfused_width), 1e-3) / toes["thickness_mm"]
+    root = np.where(is_fillet & ("load-carrying" in details) & (options.unfused_width != 0), root, np.inf)
     return Categories(
         category=np.where(root < strength, ROOT_CATEGORY, category),
         borderline=(lenient > strict) & ~(root < strength),
@@ -63,13 +64,23 @@ def find_categories(weld: Weld, options: AssessOptions) -> Categories:
     )
 
 
-def _details(stated: str | None, has_butt: bool, has_fillet: bool) -> tuple[str, str]:
+def _carrying_throat(weld: Weld, unfused_width: float | None) -> np.ndarray:
+    """With the penetration that the user states, which runs at 45° to the throat."""
+    thickness = weld.toes["thickness_mm"]
+    penetration = 0.0 if unfused_width is None else np.maximum(thickness - unfused_width, 0) / 2
+    return weld.toes["throat_mm"] + penetration / np.sqrt(2)
+
+
+def _detail(options: AssessOptions, names: tuple[str, ...]) -> str:
+    return str(options.detail) if options.detail in names else names[0]
+
+
+def check_detail(weld: Weld, stated: str | None) -> None:
+    has_butt, has_fillet = (weld.toes["joint"] == "butt").any(), (weld.toes["joint"] != "butt").any()
     if (stated in BUTT_DETAILS and not has_butt) or (stated in FILLET_DETAILS and not has_fillet):
         suitable = BUTT_DETAILS * bool(has_butt) + FILLET_DETAILS * bool(has_fillet)
         remedy = ", ".join((*suitable, "a category in MPa"))
         raise OptionError(f"--detail {stated} does not suit the joint in this scan. Give one of: {remedy}.")
-    butt, fillet = (stated if stated in names else names[0] for names in (BUTT_DETAILS, FILLET_DETAILS))
-    return str(butt), str(fillet)
 
 
 def _butt(weld: Weld, detail: str, doubt: float) -> np.ndarray:
@@ -90,11 +101,7 @@ def _butt(weld: Weld, detail: str, doubt: float) -> np.ndarray:
 
 def _fillet(weld: Weld, options: AssessOptions, doubt: float) -> np.ndarray:
     """ℓ runs from toe to toe across the attachment, whose far fillet is taken to be like the scanned one."""
-    toes, thickness = weld.toes, weld.toes["thickness_mm"]
-    if options.loaded_plate == "longer":
-        is_loaded = weld.plate_length >= weld.other(weld.plate_length)
-    else:
-        is_loaded = toes["side"] == options.loaded_plate
+    toes, thickness, is_loaded = weld.toes, weld.toes["thickness_mm"], weld.is_loaded
     leg = toes["leg_mm"] + doubt * weld.uncertainties()["leg_mm"]
     measured = np.where(is_loaded, weld.other(weld.plate_thickness), weld.plate_thickness)
     attachment = options.attachment_thickness or np.where(np.isnan(measured), thickness, measured)

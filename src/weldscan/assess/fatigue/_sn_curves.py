@@ -9,6 +9,10 @@ STEEL_MODULUS = 210_000.0  # MPa
 CATEGORY_CYCLES = 2e6
 NOTCH_CATEGORY = 225.0  # MPa; belongs to the 1 mm reference radius and to the maximum principal stress
 NOTCH_LEAST_THICKNESS = 5.0  # mm
+NOTCH_FLOOR = 1.6  # times the structural stress: the method is not verified for milder notches
+NOTCH_MINER_SUM = 0.5  # what the IIW allows; EN 1993-1-9 allows 1
+KF_CATEGORY = 160.0  # MPa; belongs to the stress at KF_DEPTH under the surface
+KF_DEPTH = 0.1  # mm
 _SIZE_THICKNESS = 25.0  # mm; thicker butt welds are weaker
 _SIZE_EXPONENT = 0.2
 
@@ -42,6 +46,7 @@ NORMAL_VARIABLE = Curve(3, 5e6, 5, 1e8)
 SHEAR = Curve(5, 1e8, 5, 1e8)
 NOTCH_CONSTANT = Curve(3, 1e7, 22)
 NOTCH_VARIABLE = Curve(3, 1e7, 5)
+KF = Curve(3, 1e7, 3)  # no knee is known for it
 
 
 def size_factor(thickness: np.ndarray) -> np.ndarray:

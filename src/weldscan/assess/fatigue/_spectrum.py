@@ -6,7 +6,7 @@ import numpy as np
 
 from weldscan._base.errors import ReadError
 from weldscan._base.sheet import Sheet, name_key, read_sheet
-from weldscan.assess._options import MAX_STRESS_RANGE
+from weldscan.assess.fatigue import MAX_STRESS_RANGE
 
 MAX_ROWS = 1_000_000  # an unbinned rainflow count
 MAX_COUNT = 1e15

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldscan._base.table import Table
-from weldscan.assess._options import BOTH_SIDES_DETAILS, AssessOptions
+from weldscan.assess._options import AssessOptions
 from weldscan.assess._weld import COVERAGE, Weld, kt_columns
 from weldscan.assess.quality._limit_formula import Formula
 from weldscan.assess.quality._short_imperfections import too_long
@@ -32,7 +32,7 @@ class Inputs:
     @classmethod
     def of(cls, weld: Weld, standard: Standard, options: AssessOptions) -> "Inputs":
         toes = weld.toes
-        values = {name: toes[name] for name in MEASURED}
+        values = {name: toes[name] for name in MEASURED} | weld.flaws
         values["t"] = np.where(toes["thickness_mm"] >= standard.least_thickness, toes["thickness_mm"], np.nan)
         values["b"] = toes["width_mm"]
         values["a"] = np.full_like(values["b"], options.nominal_throat or np.nan)
@@ -42,7 +42,7 @@ class Inputs:
         sharpest |= {name: values[name] * factor for name in kt_columns(values)}
         uncertainties = weld.uncertainties()
         # A weld made from both sides has two faces and no root.
-        surface = np.full(len(factor), "face") if options.detail in BOTH_SIDES_DETAILS else toes["surface"]
+        surface = np.full(len(factor), "face") if options.is_from_both_sides else toes["surface"]
         girth = np.isin(toes["seam"], [number for number, seam in weld.seams.items() if seam["girth"]])
         return cls(weld, values, sharpest, uncertainties | {"b": uncertainties["width_mm"]}, surface, girth)
 
@@ -63,6 +63,10 @@ class Grades:
     limits: np.ndarray
     short_limits: np.ndarray
 
+    @property
+    def applies(self) -> np.ndarray:
+        return (self.states != NOT_APPLICABLE).any(axis=0)
+
 
 def level_index(states: np.ndarray) -> np.ndarray:
     """Each toe's best possible level: the one after the last that it fails. The number of levels stands for none."""
@@ -75,10 +79,11 @@ def undecided(states: np.ndarray, level: int | np.ndarray) -> np.ndarray:
 
 
 def grade(inputs: Inputs, standard: Standard, rules: tuple[Rule, ...]) -> Grades:
-    applies = [_applies(inputs, rule) for rule in rules]
+    applies = [rule_applies(inputs, rule) for rule in rules]
+    share = next((rule.short_share for rule in rules if rule.short_share is not None), None)
     by_rule = [_states(inputs, rule, where) for rule, where in zip(rules, applies, strict=True)]
     lenient, states, strict = (
-        _limit_length(inputs.weld, standard, combined, slack=-doubt * inputs.weld.step)
+        _limit_length(inputs.weld, standard, share, combined, slack=-doubt * inputs.weld.step)
         for doubt, combined in zip((-1, 0, 1), np.max(by_rule, axis=0), strict=True)
     )
     governing = np.argmax([found[1].sum(axis=0) for found in by_rule], axis=0)
@@ -101,7 +106,7 @@ def grade(inputs: Inputs, standard: Standard, rules: tuple[Rule, ...]) -> Grades
     )
 
 
-def _applies(inputs: Inputs, rule: Rule) -> np.ndarray:
+def rule_applies(inputs: Inputs, rule: Rule) -> np.ndarray:
     """1 where the rule applies, 0 where it does not, and NaN where that cannot be told."""
     toes = inputs.weld.toes
     matches = inputs.weld.on_bead & np.isin(toes["joint"], rule.joints) & np.isin(inputs.surface, rule.surfaces)
@@ -132,7 +137,7 @@ def _against(inputs: Inputs, rule: Rule, limit: Formula) -> np.ndarray:
     doubt = np.where(is_absent, 0.0, COVERAGE * _spread(inputs, rule, limit)) * np.array([[-1], [0], [1]])
     fails = excess + doubt > _ROUNDING
     is_open = fails != (_excess(rule, limit, inputs.sharpest) + doubt > _ROUNDING)
-    is_unknown = np.isnan(excess) | is_open | (inputs.weld.hidden & ~fails)
+    is_unknown = np.isnan(excess) | is_open | ((inputs.weld.hidden | inputs.weld.alone) & ~fails)
     return np.select([is_unknown, fails], [UNKNOWN, FAILED], PASSED)
 
 
@@ -158,11 +163,11 @@ def _evaluate(limits: tuple[Formula, ...], values: Table) -> np.ndarray:
     return np.stack([np.broadcast_to(limit(values), values["t"].shape) for limit in limits])
 
 
-def _limit_length(weld: Weld, standard: Standard, states: np.ndarray, slack: float) -> np.ndarray:
+def _limit_length(weld: Weld, standard: Standard, share: float | None, states: np.ndarray, slack: float) -> np.ndarray:
     """Decide the toes that pass only as part of a short imperfection."""
     decided = states.copy()
     for level in decided:
         if (is_short := level == SHORT).any():
-            surely, perhaps = too_long(weld, standard, is_short | (level == FAILED), level == UNKNOWN, slack)
+            surely, perhaps = too_long(weld, standard, share, is_short | (level == FAILED), level == UNKNOWN, slack)
             level[is_short] = np.select([surely, perhaps], [FAILED, UNKNOWN], PASSED)[is_short]
     return decided

@@ -6,10 +6,12 @@ import numpy as np
 
 from weldscan.assess._weld import HIDDEN, Weld, plain
 from weldscan.assess.quality._grade import NOT_APPLICABLE, Grades, Inputs, level_index, undecided
-from weldscan.assess.quality._standard import NO_LEVEL, Standard
+from weldscan.assess.quality._standard import ANY, NO_LEVEL, Standard
 
 _MOST_DECIMALS = 4
 _THROAT_SIGNS = {"a-throat_mm": -1, "throat_mm-a": 1}  # these values are told as the throat itself
+_OF_ONE_TOE = ("toe_", "flank_", "undercut_", "overlap_", "leg_mm", "kt", "kf")  # the rest belong to a whole section
+OTHER_TOE = "the other toe is out of view"
 MAX_STRETCHES = 100  # listed for one imperfection, worst first; toes.csv has the level of every toe
 
 
@@ -30,8 +32,7 @@ def verdict(standard: Standard, states: np.ndarray, lenient: np.ndarray, strict:
 
 def describe_imperfection(inputs: Inputs, standard: Standard, grades: Grades) -> dict[str, Any]:
     levels = level_index(grades.states)
-    applies = (grades.states != NOT_APPLICABLE).any(axis=0)
-    measured = np.flatnonzero(applies & np.isfinite(grades.value))
+    measured = np.flatnonzero(grades.applies & np.isfinite(grades.value))
     at_fault = _worst_first(inputs.weld, grades, levels)
     stretches = []
     for rows in at_fault[:MAX_STRETCHES]:
@@ -39,10 +40,11 @@ def describe_imperfection(inputs: Inputs, standard: Standard, grades: Grades) ->
         stretches.append(
             span | _finding(inputs.weld, standard, grades, levels, rows) | {"where": inputs.weld.where(span)}
         )
-    references = dict.fromkeys(grades.rules[index].reference for index in np.unique(grades.rule[applies]))
+    references = dict.fromkeys(grades.rules[index].reference for index in np.unique(grades.rule[grades.applies]))
     return {
         "name": grades.rules[0].name,
         "reference": ", ".join(filter(None, references)),
+        "of_toe": any(name.startswith(_OF_ONE_TOE) for name in grades.rules[0].value.names),
         **verdict(standard, grades.states, grades.lenient, grades.strict),
         "worst": _finding(inputs.weld, standard, grades, levels, measured) if len(measured) else None,
         "stretches": stretches,
@@ -61,7 +63,7 @@ def _badness(grades: Grades, levels: np.ndarray, rows: np.ndarray) -> np.ndarray
 def _worst_first(weld: Weld, grades: Grades, levels: np.ndarray) -> list[np.ndarray]:
     """The unbroken stretches of each level below the best."""
     stretches = [rows for level in np.unique(levels[levels > 0]) for rows in weld.stretches(levels == level)]
-    return sorted(stretches, key=lambda rows: (-levels[rows[0]], -len(rows), -_badness(grades, levels, rows).max()))
+    return sorted(stretches, key=lambda rows: (-levels[rows[0]], -_badness(grades, levels, rows).max(), -len(rows)))
 
 
 def _finding(weld: Weld, standard: Standard, grades: Grades, levels: np.ndarray, rows: np.ndarray) -> dict[str, Any]:
@@ -95,6 +97,8 @@ def _finding(weld: Weld, standard: Standard, grades: Grades, levels: np.ndarray,
         text = _throat_explanation(found, standard, sign, float(weld.toes["throat_mm"][row]))
     elif rule.value.text == "height_mm" and rule.is_maximum and value < 0 and not index:
         text = "none: the weld lies below the plate"
+    elif all(each.text == ANY for each in rule.limits):
+        text = f"{_explanation(found, standard)}; the standard sets no limit"
     else:
         text = _explanation(found, standard)
     return found | {"where": weld.where(found), "text": text}
@@ -111,14 +115,22 @@ def _throat_explanation(found: dict[str, Any], standard: Standard, sign: int, th
     return _explanation(found | as_throat, standard, f" against a nominal {nominal:g} mm")
 
 
+def _decimals(unit: str) -> int:
+    return 1 if unit == "°" else 2
+
+
+def amount_text(value: float, unit: str, decimals: int | None = None) -> str:
+    return f"{value:z.{decimals or _decimals(unit)}f}{unit if unit in ('', '°') else ' ' + unit}"
+
+
 def _explanation(found: dict[str, Any], standard: Standard, beside: str = "") -> str:
     gap = abs((found["value"] or 0) - (found["limit"] or 0))
 
     def amount(value: float) -> str:
-        decimals = 1 if found["unit"] == "°" else 2
+        decimals = _decimals(found["unit"])
         while found["fails"] and decimals < _MOST_DECIMALS and 0 < gap < 10.0**-decimals:
             decimals += 1  # a value must not look equal to the limit that it breaks
-        return f"{value:z.{decimals}f}{found['unit'] if found['unit'] in ('', '°') else ' ' + found['unit']}"
+        return amount_text(value, found["unit"], decimals)
 
     value = "not finite" if found["value"] is None else amount(found["value"]) + beside
     level = "the standard" if len(standard.levels) == 1 else found["fails"] or standard.levels[0]
@@ -142,6 +154,7 @@ def unknown_causes(inputs: Inputs, standard: Standard, grades: Grades) -> dict[s
     other = np.where(inputs.weld.partner >= 0, inputs.weld.partner, np.arange(len(grades.value)))
     status = np.where(inputs.weld.hidden | ~np.isnan(grades.value), toes["status"], toes["status"][other])
     causes = {words: status == name for name, words in HIDDEN.items()} | {
+        OTHER_TOE: inputs.weld.alone,
         "the plate thickness is unknown (give --thickness)": np.isnan(toes["thickness_mm"]) & needs_thickness,
         f"the standard starts at a thickness of {standard.least_thickness:g} mm": np.isnan(inputs.values["t"])
         & needs_thickness,

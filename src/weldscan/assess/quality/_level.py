@@ -5,123 +5,129 @@ from typing import Any
 import numpy as np
 
 from weldscan._base.table import Findings
-from weldscan.assess._options import BOTH_SIDES_DETAILS, AssessOptions
-from weldscan.assess._scope import air_doubt_text, air_in_doubt, left_out, markers
-from weldscan.assess._weld import HIDDEN, Weld, listed, plain
+from weldscan.assess._options import AssessOptions
+from weldscan.assess._scope import marked, markers, marks_text, set_aside, set_aside_texts, unconfirmed
+from weldscan.assess._weld import Weld, listed, plain
+from weldscan.assess.quality import _coverage
 from weldscan.assess.quality._grade import NOT_APPLICABLE, Grades, Inputs, grade, level_index, undecided
-from weldscan.assess.quality._imperfection import (
-    MAX_STRETCHES,
-    describe_imperfection,
-    level_name,
-    unknown_causes,
-    verdict,
-)
+from weldscan.assess.quality._imperfection import describe_imperfection, level_name, verdict
+from weldscan.assess.quality._not_judged import not_judged
 from weldscan.assess.quality._standard import NO_LEVEL, Standard, load_standard
 
-_WIDE_ROOT = 0.6  # of the face's width; a root bead is much narrower than that, except in thin sheet
+_TOE_ANGLE = "180-flank_angle_deg"
 
 
 def grade_weld(weld: Weld, options: AssessOptions) -> Findings:
-    standard = load_standard(str(options.standard))
+    standard, aside = load_standard(str(options.standard)), set_aside(weld)
+    marker, sentence = "", ""
+    if aside.any():
+        as_read, _ = _judge(weld.only(aside), standard, options, [])
+        marker, sentence = set_aside_texts(weld, _level_text(standard, as_read["at_best"]))
+    quality, levels = _judge(weld.only(~aside), standard, options, [marker] * bool(marker))
+    quality["doubts"] += [sentence] * bool(sentence)
+    column = np.zeros(len(aside), levels.dtype)
+    column[~aside] = levels
+    return Findings({"quality_level": column}, {"quality": quality})
+
+
+def _judge(
+    weld: Weld, standard: Standard, options: AssessOptions, scope: list[str]
+) -> tuple[dict[str, Any], np.ndarray]:
+    """The summary, and each toe's confirmed level."""
     inputs = Inputs.of(weld, standard, options)
     names = dict.fromkeys(rule.name for rule in standard.rules)
-    graded = [grade(inputs, standard, tuple(rule for rule in standard.rules if rule.name == name)) for name in names]
-    states, lenient, strict = np.max([(each.states, each.lenient, each.strict) for each in graded], axis=0)
-    graded = [each for each in graded if (each.states != NOT_APPLICABLE).any()]
-    levels = level_index(states)
-    is_open = undecided(states, levels) | (states == NOT_APPLICABLE).all(axis=0) | air_in_doubt(weld)
+    groups = [tuple(rule for rule in standard.rules if rule.name == name) for name in names]
+    is_searched = weld.smallest_flaw is not None
+    graded = [grade(inputs, standard, rules) for rules in groups if is_searched or not _coverage.limits_flaws(rules)]
+    nothing = np.full((3, len(standard.levels), len(weld.hidden)), NOT_APPLICABLE)
+    states, lenient, strict = np.max(
+        [nothing, *(np.stack([each.states, each.lenient, each.strict]) for each in graded)], axis=0
+    )
+    graded = [each for each in graded if each.applies.any()]
+    levels, has_no_rule = level_index(states), (states == NOT_APPLICABLE).all(axis=0)
+    in_doubt = np.any([np.zeros_like(has_no_rule), *unconfirmed(weld).values()], axis=0)
+    is_open = undecided(states, levels) | has_no_rule | in_doubt
     quality = {
         "standard": standard.name,
         "source": standard.source,
         "levels": list(standard.levels),
         **verdict(standard, states, lenient, strict),
-        "required": options.require,
-        "meets_requirement": None,
-        "requirement": None,
+        **_requirement(standard, options.require, states, bool(in_doubt.any())),
         "imperfections": [describe_imperfection(inputs, standard, each) for each in graded],
-        "unmeasured": _unmeasured(inputs, standard, graded),
-        "not_covered": _not_covered(weld, standard, options),
-        "not_visible": list(standard.not_visible),
+        "not_judged": not_judged(inputs, standard.rules),
+        "unmeasured": _coverage.unmeasured(inputs, standard, graded),
+        "doubts": [],
+        "not_covered": _coverage.not_covered(weld, standard, options, has_no_rule & weld.on_bead),
+        "not_visible": _coverage.not_visible(weld, standard),
         "step_mm": weld.step,
         "strips": _strips(weld, standard, levels, is_open),
     }
-    quality["headline"] = _headline(weld, standard, quality, _scope(weld, options))
-    if options.require is not None:
-        required = standard.levels.index(options.require)
-        is_met = bool(graded) and levels.max() <= required and not undecided(states, required).any()
-        quality["meets_requirement"] = bool(is_met)
-        outcome = "is met" if is_met else "is NOT met" if levels.max() > required else "is NOT confirmed by this scan"
-        quality["requirement"] = f"The required level {options.require} {outcome}."
-    if air_in_doubt(weld).any():
-        _withdraw_levels(weld, quality)
-    column = np.where(is_open, "", np.array([*standard.levels, NO_LEVEL])[levels])
-    return Findings({"quality_level": column}, {"quality": quality})
+    is_shown = quality["level"] is not None
+    if in_doubt.any():
+        for verdict_of in (quality, *quality["imperfections"]):
+            verdict_of["level"] = None
+    scope = scope + _coverage.scope(weld, options) + _own_up_to_pores(weld, graded, int(levels.max()), quality)
+    ending = _own_up_to_marks(weld, standard, levels, quality)
+    quality["remarks"] = _remarks(graded, quality)
+    quality["headline"] = f"{standard.name}{_headline(weld, standard, quality, markers(scope), is_shown)}{ending}."
+    if faults := [f"{each['name']} ({each['text']})" for each in quality["not_judged"] if each["is_fault"]]:
+        quality["headline"] += f" Found, but not judged: {listed(faults)}."
+    return quality, np.where(is_open, "", np.array([*standard.levels, NO_LEVEL])[levels])
 
 
-def _withdraw_levels(weld: Weld, quality: dict[str, Any]) -> None:
-    """Read upside down, every imperfection is another one, so no level is confirmed."""
-    for verdict_of in (quality, *quality["imperfections"]):
-        verdict_of["level"] = None
-    cause, names = air_doubt_text(weld), [each["name"] for each in quality["imperfections"]]
-    stretches = weld.spans(air_in_doubt(weld))[:MAX_STRETCHES]
-    text = "The levels hold only if the air lies on the side that was assumed. State that side with --air."
-    quality["unmeasured"].insert(0, {"cause": cause, "imperfections": names, "stretches": stretches, "text": text})
-    if quality["required"] is not None:
-        quality["meets_requirement"] = False
-        quality["requirement"] = f"The required level {quality['required']} is NOT confirmed by this scan."
+def _requirement(standard: Standard, level: str | None, states: np.ndarray, is_in_doubt: bool) -> dict[str, Any]:
+    if level is None:
+        return dict.fromkeys(("required", "meets_requirement", "requirement"))
+    required = standard.levels.index(level)
+    is_failed = level_index(states).max() > required
+    is_open = undecided(states, required).any() or (states == NOT_APPLICABLE).all()
+    is_met = not (is_failed or is_open or is_in_doubt)
+    outcome = "is met" if is_met else "is NOT met" if is_failed and not is_in_doubt else "is NOT confirmed by this scan"
+    return {"required": level, "meets_requirement": is_met, "requirement": f"The required level {level} {outcome}."}
 
 
-def _unmeasured(inputs: Inputs, standard: Standard, graded: list[Grades]) -> list[dict[str, Any]]:
-    """What keeps each imperfection from having a level, by cause."""
-    by_cause: dict[str, dict[str, np.ndarray]] = {}
-    for each in graded:
-        for cause, rows in unknown_causes(inputs, standard, each).items():
-            by_cause.setdefault(cause, {})[each.rules[0].name] = rows
-    found = []
-    for cause, affected in by_cause.items():
-        marked = np.any(list(affected.values()), axis=0)
-        spans, where = inputs.weld.spans(marked), inputs.weld.where_unless_all(marked)
-        what = "" if cause in HIDDEN.values() else " for " + listed(list(affected))
-        text = f"Not checked{what}{where}: {cause}."
-        found.append(
-            {"cause": cause, "imperfections": list(affected), "stretches": spans[:MAX_STRETCHES], "text": text}
+def _own_up_to_pores(weld: Weld, graded: list[Grades], level: int, quality: dict[str, Any]) -> list[str]:
+    """Where the scan is too coarse for a pore that is limited, pores get no level. Returns the headline's marker."""
+    if (limit := _coverage.unseen_pore_limit(weld, graded, level)) is None:
+        return []
+    for each, described in zip(graded, quality["imperfections"], strict=True):
+        if _coverage.limits_flaws(each.rules) and described["level"] != NO_LEVEL:
+            described["level"] = None
+    quality["doubts"].append(
+        f"The scan is too coarse to judge pores: it could miss one {weld.smallest_flaw:.2g} mm across, and the "
+        f"limits start at {limit:.2g} mm. Inspect by eye, or scan more finely."
+    )
+    return ["too coarse for pores"]
+
+
+def _own_up_to_marks(weld: Weld, standard: Standard, levels: np.ndarray, quality: dict[str, Any]) -> str:
+    """Returns the end of the headline, if marked sections alone set the level."""
+    is_marked = marked(weld)
+    elsewhere = int(levels[~is_marked].max(initial=0))
+    if (deciding := levels > elsewhere).any():
+        rest = f"; without them: {_level_text(standard, level_name(standard, elsewhere))}" * (not is_marked.all())
+        quality["doubts"].append(
+            f"Only marked sections set this level, {marks_text(weld, deciding)}{rest}. "
+            "They count, but may be wrongly measured: look at the part there."
         )
-    return found
+        return ", in marked sections only"
+    if is_marked.any():
+        quality["not_covered"].append(f"Marked sections are graded, but less surely: {marks_text(weld, is_marked)}.")
+    return ""
 
 
-def _not_covered(weld: Weld, standard: Standard, options: AssessOptions) -> list[str]:
-    """The parts of the joint that lie outside the scan or the bands, of which the verdict says nothing."""
-    toes, sentences = weld.toes, [f"{text}." for text in left_out(weld, options).values()]
-    if (unseen := weld.unseen_root()).any():
-        names = dict.fromkeys(rule.name for rule in standard.rules if rule.surfaces == ("root",))
-        lost = f", so {listed(list(names))} was not checked" if names else ""
-        sentences.append(f"The root side was not scanned{weld.where_unless_all(unseen)}{lost}.")
-    if not weld.on_bead.all():
-        spans = weld.spans(~weld.on_bead & (toes["surface"] == "face"))
-        sentences.append(f"No bead was found {weld.where_all(spans)}; that is taken as beyond the weld's ends.")
-    if (weld.partner < 0).any():
-        sentences.append("The section's other toe is out of view.")
-    if options.detail not in BOTH_SIDES_DETAILS and _has_wide_root(weld):
-        sentences.append(
-            "The bead on the underside is graded as a root. If it is a second face, give --detail both-sides."
-        )
-    return sentences
-
-
-def _has_wide_root(weld: Weld) -> bool:
-    width = weld.toes["width_mm"]
-    face, root = (width[(weld.toes["surface"] == name) & np.isfinite(width)] for name in ("face", "root"))
-    return bool(len(face) and len(root) and np.median(root) > _WIDE_ROOT * np.median(face))
-
-
-def _scope(weld: Weld, options: AssessOptions) -> str:
-    unseen = weld.unseen_root()
-    limits = {
-        "one section only": all(seam["shape"] == "profile" for seam in weld.seams.values()),
-        **dict.fromkeys(left_out(weld, options), True),
-        "face only" if unseen[weld.on_bead].all() else "root not all scanned": unseen.any(),
-    }
-    return markers([text for text, holds in limits.items() if holds])
+def _remarks(graded: list[Grades], quality: dict[str, Any]) -> list[str]:
+    """How to read the table."""
+    remarks = []
+    for each, described in zip(graded, quality["imperfections"], strict=True):
+        if "".join(each.rules[0].value.text.split()) == _TOE_ANGLE and (worst := described["worst"]):
+            angle = worst["value"]
+            remarks.append(
+                f"The {described['name']} is 180° minus the flank angle: {angle:.1f}° is a flank of {180 - angle:.1f}°."
+            )
+    if any(each["borderline"] for each in (quality, *quality["imperfections"])):
+        remarks.append("A level marked borderline would change within twice the uncertainty of the measurement.")
+    return remarks
 
 
 def _strips(weld: Weld, standard: Standard, levels: np.ndarray, is_open: np.ndarray) -> list[dict[str, Any]]:
@@ -147,24 +153,29 @@ def _strips(weld: Weld, standard: Standard, levels: np.ndarray, is_open: np.ndar
     ]
 
 
-def _headline(weld: Weld, standard: Standard, quality: dict[str, Any], scope: str) -> str:
-    if not quality["imperfections"]:
-        return f"{standard.name}: none of its rules applies to this weld, so nothing was checked."
-    best = quality["at_best"]
+def _level_text(standard: Standard, level: str) -> str:
     if len(standard.levels) == 1:
-        outcome = "not met" if best == NO_LEVEL else "met" if quality["level"] else "not confirmed"
-    else:
-        outcome = "no level is met" if best == NO_LEVEL else f"level {best}"
-        outcome = outcome if quality["level"] else f"level not confirmed, at best {best}"
-    if doubt := air_doubt_text(weld):
-        outcome = f"not confirmed, since {doubt}. As read: {outcome}"
-    text = f"{standard.name}{scope}: {outcome}{' (borderline)' if quality['borderline'] else ''}"
+        return "not met" if level == NO_LEVEL else "met"
+    return "no level is met" if level == NO_LEVEL else f"level {level}"
+
+
+def _headline(weld: Weld, standard: Standard, quality: dict[str, Any], scope: str, is_shown: bool) -> str:
+    """What follows the standard's name."""
+    if not quality["imperfections"]:
+        return ": none of its rules applies to this weld, so nothing was checked"
+    best, doubts = quality["at_best"], list(unconfirmed(weld))
+    outcome = _level_text(standard, best)
+    if not is_shown:
+        outcome = "not confirmed" if len(standard.levels) == 1 else f"level not confirmed, at best {best}"
+    if doubts:
+        outcome = f"not confirmed, since {listed(doubts)}. As read: {outcome}"
+    text = f"{scope}: {outcome}{' (borderline)' if quality['borderline'] else ''}"
     reasons = [
         f"{each['name']} {weld.where_all(_deciding(each), shown=1)}"
         for each in quality["imperfections"]
         if each["at_best"] == best != standard.levels[0]
     ]
-    return f"{text}, because of {'; '.join(reasons)}." if reasons else f"{text}."
+    return f"{text}, because of {'; '.join(reasons)}" if reasons else text
 
 
 def _deciding(imperfection: dict[str, Any]) -> list[dict[str, Any]]:

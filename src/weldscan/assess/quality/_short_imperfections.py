@@ -9,12 +9,12 @@ _ROUNDING = 1e-6  # mm
 
 
 def too_long(
-    weld: Weld, standard: Standard, present: np.ndarray, unknown: np.ndarray, slack: float
+    weld: Weld, standard: Standard, share: float | None, present: np.ndarray, unknown: np.ndarray, slack: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Which `present` rows surely exceed the allowed length, and which may, if it goes on where nothing was measured.
 
     Each section stands for one step of the weld, whichever toe or surface shows the imperfection.
-    `slack` is added to the allowed length.
+    A `share` of the whole weld takes the place of the standard's short length. `slack` is added to the allowed length.
     """
     surely, perhaps = np.zeros_like(present), np.zeros_like(present)
     for number in np.unique(weld.toes["seam"][present]):
@@ -28,9 +28,11 @@ def too_long(
         found, unsure, bare = (np.bincount(cell, flag[rows], count) > 0 for flag in (present, unknown, ~weld.on_bead))
         unsure |= np.bincount(cell, minlength=count) == 0
         length = min(seam["length_mm"], (count - bare.sum()) * weld.step)
-        allowed = standard.short_length * min(1.0, length / standard.short_window) + slack
+        window, allowed = standard.short_window, standard.short_length * min(1.0, length / standard.short_window)
+        if share is not None:
+            window, allowed = count * weld.step, share * length
         for result, marked in ((surely, found), (perhaps, found | unsure)):
-            result[rows] = _crowded(marked, weld.step, standard.short_window, allowed, is_ring)[cell]
+            result[rows] = _crowded(marked, weld.step, window, allowed + slack, is_ring)[cell]
     return surely & present, perhaps & present
 
 

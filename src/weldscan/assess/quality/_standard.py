@@ -6,6 +6,7 @@ from pathlib import Path
 
 from weldscan._base.errors import OptionError
 from weldscan.assess._toml import Entries, read_toml, suggestion
+from weldscan.assess._weld import FLAW_SIZES
 from weldscan.assess.quality._limit_formula import Formula, constant, parse_formula
 from weldscan.results import COLUMNS, INTEGER_COLUMNS, TEXT_COLUMNS
 from weldscan.seam import JOINTS, SURFACES
@@ -16,8 +17,16 @@ ANY = "any"
 MAX_LEVELS = 10
 SYMBOLS = {"t": "thickness_mm", "b": "width_mm", "a": "nominal_throat_mm"}
 MEASURED = tuple(name for name in COLUMNS if name not in TEXT_COLUMNS + INTEGER_COLUMNS)
-NAMES = (*SYMBOLS, *MEASURED, "leg_difference_mm")
+NAMES = (*SYMBOLS, *MEASURED, "leg_difference_mm", *FLAW_SIZES.values())
 _LARGEST = 1e9
+_FILE_KEYS = (
+    *("format_version", "name", "source", "based_on", "levels"),
+    *("least_thickness_mm", "not_visible", "short", "rule"),
+)
+_RULE_KEYS = (
+    *("name", "reference", "value", "unit", "max", "min", "short", "short_percent"),
+    *("joints", "surfaces", "girth", "when"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +43,8 @@ class Rule:
     """One for each level."""
     short_limits: tuple[Formula, ...]
     """What is allowed over a short length; the same as `limits` where nothing more is."""
+    short_share: float | None
+    """Of the whole weld's length, where the standard's short length does not hold."""
     joints: tuple[str, ...]
     surfaces: tuple[str, ...]
     girth: bool | None
@@ -64,14 +75,32 @@ class Standard:
         raise OptionError(f"--require must be a level of {self.name} ({', '.join(self.levels)}), not {word!r}")
 
 
+_NO_BASE = Standard(
+    name="",
+    source="",
+    levels=("pass",),
+    least_thickness=0,
+    short_length=0,
+    short_window=1,
+    not_visible=("anything below the surface", "cracks"),
+    rules=(),
+)
+
+
 def load_standard(name: str) -> Standard:
     """A built-in standard by its name, in any spelling, or a file by its path."""
-    built_in = {_letters(path.stem): path for path in sorted(BUILT_IN.glob("*.toml"))}
-    path = built_in.get(_letters(name), Path(name))
+    path = _built_in(name) or Path(name)
     if path.suffix.lower() != ".toml" and not _is_file(path):
-        known = [file.stem for file in built_in.values()]
-        raise OptionError(f"--standard {name!r} is unknown. {suggestion(name, known, 'standards')}, or a .toml file.")
+        raise OptionError(f"--standard {name!r} is unknown. {_suggest_built_in(name)}, or a .toml file.")
     return _standard(read_toml(path), path.stem)
+
+
+def _built_in(name: str) -> Path | None:
+    return next((path for path in BUILT_IN.glob("*.toml") if _letters(path.stem) == _letters(name)), None)
+
+
+def _suggest_built_in(name: str) -> str:
+    return suggestion(name, sorted(path.stem for path in BUILT_IN.glob("*.toml")), "standards")
 
 
 def _letters(name: str) -> str:
@@ -87,30 +116,48 @@ def _is_file(path: Path) -> bool:
 
 def _standard(file: Entries, default_name: str) -> Standard:
     file.check_version()
-    file.allow("format_version", "name", "source", "levels", "least_thickness_mm", "not_visible", "short", "rule")
-    levels = file.texts("levels", ["pass"])
+    file.allow(*_FILE_KEYS)
+    base = _base(file) if "based_on" in file else _NO_BASE
+    levels = file.texts("levels", base.levels)
+    if base.rules and len(levels) != len(base.levels):
+        file.refuse("levels", f"must be {len(base.levels)} names, which stand for {', '.join(base.levels)}")
     if len({*map(str.casefold, levels), NO_LEVEL}) <= len(levels) or len(levels) > MAX_LEVELS:
         file.refuse("levels", f"must be at most {MAX_LEVELS} different names, and not {NO_LEVEL!r}")
     rules = file.tables("rule")
-    length, window = 0.0, 1.0
-    if "short" in file or any("short" in rule for rule in rules):
+    length, window = base.short_length, base.short_window
+    if "short" in file or (not length and any("short" in rule and "short_percent" not in rule for rule in rules)):
         short = file.table("short").allow("length_mm", "in_any_mm")
         window = short.number("in_any_mm", 1, 100_000)
         length = short.number("length_mm", 0, window)
+    own = tuple(_rule(rule, levels) for rule in rules)
+    shares = {rule.name: rule.short_share for rule in own if rule.short_limits != rule.limits}
+    for entries, rule in zip(rules, own, strict=True):
+        if "short" in entries and shares.get(rule.name, rule.short_share) != rule.short_share:
+            entries.refuse("short_percent", f"must be the same in every rule named {rule.name!r}")
+    replaced = {rule.name for rule in own}
     return Standard(
         name=file.text("name", default_name),
-        source=file.text("source", ""),
+        source=file.text("source", base.source),
         levels=levels,
-        least_thickness=file.number("least_thickness_mm", 0, 1000, 0),
+        least_thickness=file.number("least_thickness_mm", 0, 1000, base.least_thickness),
         short_length=length,
         short_window=window,
-        not_visible=file.texts("not_visible", ["anything below the surface", "cracks"]),
-        rules=tuple(_rule(rule, levels) for rule in rules),
+        not_visible=file.texts("not_visible", base.not_visible),
+        rules=(*(rule for rule in base.rules if rule.name not in replaced), *own),
     )
 
 
+def _base(file: Entries) -> Standard:
+    name = file.text("based_on")
+    if (path := _built_in(name)) is None:
+        file.refuse("based_on", f"must name a built-in standard, not {name[:80]!r}. {_suggest_built_in(name)}")
+    return _standard(read_toml(path), path.stem)
+
+
 def _rule(rule: Entries, levels: tuple[str, ...]) -> Rule:
-    rule.allow("name", "reference", "value", "unit", "max", "min", "short", "joints", "surfaces", "girth", "when")
+    rule.allow(*_RULE_KEYS)
+    if "short_percent" in rule and "short" not in rule:
+        rule.refuse("short_percent", "needs short, the limit that holds over that length")
     bound = rule.one_of("max", "min")
     value = _formula(rule, "value")
     if not value.names:
@@ -126,6 +173,7 @@ def _rule(rule: Entries, levels: tuple[str, ...]) -> Rule:
         is_maximum=bound == "max",
         limits=limits,
         short_limits=_limits(rule, "short", levels, anything, limits) if "short" in rule else limits,
+        short_share=rule.number("short_percent", 0, 100) / 100 if "short_percent" in rule else None,
         joints=_joints(rule),
         surfaces=_some_of(rule, "surfaces", SURFACES),
         girth=rule.switch("girth", None),
