@@ -45,7 +45,8 @@ class Blemishes:
         for spot in _near(self.spatter, positions):
             lift = np.maximum(lift, _SPATTER_ASPECT * spot.dome(positions, points))
         for spot in _near(self.pores, positions):
-            lift = np.minimum(lift, -_PORE_ASPECT * spot.dome(positions, points))
+            pit = _PORE_ASPECT * spot.dome(positions, points)
+            lift = np.where(pit > 0, np.minimum(lift, -pit), lift)
         for spot in _near(self.craters, positions):
             dish = np.cos(np.pi / 2 * np.minimum(spot.distance(positions, points) / spot.radius, 1)) ** 2
             lift -= _CRATER_DEPTH / _CRATER_RADIUS * spot.radius * dish
