@@ -1,0 +1,1 @@
+"""Find pores, spatter and end craters on the whole surface, between the sections too."""
