@@ -12,5 +12,7 @@ if TYPE_CHECKING:
     from weldscan.scan._options import MM_PER_UNIT, ReadOptions
     from weldscan.scan._read import SUFFIXES, read_scan
     from weldscan.scan._scan import Scan
+    from weldscan.scan._steady import unchanged
+    from weldscan.scan.readers.heights._image import is_picture
 else:
     __getattr__, __dir__ = on_first_use(__name__)

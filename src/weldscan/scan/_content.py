@@ -27,6 +27,12 @@ class Content:
     """Millimetres per unit, where the file declares it."""
     air: Direction | None = None
     notes: tuple[str, ...] = ()
+    is_height_map: bool = False
+    """Each x and y has one z."""
+    profile_numbers: np.ndarray | None = None
+    """For each point, where the file has a column of them."""
+    options_used: tuple[str, ...] = ()
+    """Those of `pitch` and `height_scale` that were applied."""
 
 
 def cut_short(stated: int, present: int, things: str) -> Unreadable:

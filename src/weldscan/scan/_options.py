@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from weldscan._base.options import Options, choice, numbers, option
+from weldscan._base.options import Options, choice, number, numbers, option
 
 MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4}
 UNIT_SPELLINGS = {
@@ -20,6 +20,7 @@ UNIT_SPELLINGS = {
 }
 """As files write them, in lower case."""
 _PITCH_RANGE_MM = (1e-5, 100.0)  # from an optical profiler to far coarser than any weld
+_HEIGHT_SCALE_RANGE_MM = (1e-9, 10.0)
 
 Box = tuple[tuple[float | None, ...], ...]
 """(low, high) in mm for x, y and z. None leaves that end open."""
@@ -55,8 +56,14 @@ class ReadOptions(Options):
         None, choice(*MM_PER_UNIT), "|".join(MM_PER_UNIT), "Units of the file. Default: those it declares, else mm."
     )
     pitch: tuple[float, ...] | None = option(
-        None, _pitch, "MM[,MM]", "For a bare matrix of heights: distance between columns, and between rows."
+        None, _pitch, "MM[,MM]", "Distance between a height map's columns and its rows, or between a series' profiles."
+    )
+    height_scale: float | None = option(
+        None, number(*_HEIGHT_SCALE_RANGE_MM, "mm"), "MM", "Millimetres per count of an integer height image."
     )
     crop: tuple[tuple[float | None, ...], ...] | None = option(
         None, _box, "X0:X1,Y0:Y1,Z0:Z1", "Keep only this box, in mm in the scan's frame. An end may be left empty."
     )
+
+    def mm_per_unit(self, declared: float | None) -> float:
+        return MM_PER_UNIT[self.units] if self.units else declared or 1.0

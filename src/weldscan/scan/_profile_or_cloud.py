@@ -6,15 +6,16 @@ from weldscan.scan._content import Direction, Unreadable
 
 _LEAST_POINTS = 10  # no toe can be made out from fewer
 _LARGEST_COORDINATE = 1e15  # beyond it lie only markers for a missing point, such as the largest float
-_MISSING_MARKER = -99999.9999  # Keyence's, also in lists of points
+_MISSING_MARKERS = (-99999.9999, -99999.0)  # Keyence's range of them; even one would swamp the scan's extent
 _FLATNESS = 2e-5  # of the extent: above the rounding of an export, far below a scanner's noise or a weld's height
 _SAMPLED = 2000  # enough to show that a cloud is not flat
 
 
-def valid_points(points: np.ndarray) -> np.ndarray:
-    """Without the points that the scanner marked as missing."""
-    is_valid = (np.abs(points) < _LARGEST_COORDINATE) & (points != points.dtype.type(_MISSING_MARKER))
-    return np.ascontiguousarray(points if is_valid.all() else points[is_valid.all(axis=1)])
+def are_valid(points: np.ndarray) -> np.ndarray:
+    """False for points that cannot be real, however few they are."""
+    low, high = np.array(_MISSING_MARKERS, points.dtype)
+    is_valid = (np.abs(points) < _LARGEST_COORDINATE) & ((points < low) | (points > high))
+    return np.ones(len(points), bool) if is_valid.all() else is_valid.all(axis=1)
 
 
 def profile_plane(points: np.ndarray) -> tuple[Direction, Direction] | None:

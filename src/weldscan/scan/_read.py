@@ -1,7 +1,6 @@
 """Choose the reader, then apply what is common to all formats: units, crop, kind and hash."""
 
 import hashlib
-import mmap
 import os
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,17 +10,21 @@ from typing import Any
 import numpy as np
 
 from weldscan._base.errors import ReadError
-from weldscan._base.text import cannot_open, file_size
+from weldscan._base.options import flag_name
+from weldscan._base.text import file_size
 from weldscan.scan._content import MAX_FILE_BYTES, MAX_LOADED_BYTES, Content, Data, Unreadable
-from weldscan.scan._options import MM_PER_UNIT, ReadOptions
-from weldscan.scan._profile_or_cloud import profile_plane, valid_points
+from weldscan.scan._options import ReadOptions
+from weldscan.scan._profile_or_cloud import profile_plane
 from weldscan.scan._scan import Scan
+from weldscan.scan._steady import SMALL_FILE_BYTES, steady_bytes
 from weldscan.scan.readers._stl import is_binary_stl, read_binary_stl
 
-SUFFIXES = frozenset({".stl", ".ply", ".obj", ".off", ".3mf", ".glb", ".pcd", ".xyz", ".asc", ".txt", ".csv", ".pts"})
+SUFFIXES = frozenset(
+    {".stl", ".ply", ".obj", ".off", ".3mf", ".glb"}
+    | {".pcd", ".xyz", ".asc", ".txt", ".csv", ".pts", ".ptx", ".tif", ".tiff", ".png"}
+)
 """Of the files that a folder of scans is searched for, in lower case."""
 
-_MAPPED_FROM_BYTES = 2**22  # a smaller file is simply read, and is then free to be changed or deleted
 _HASHED_PIECES, _HASHED_PIECE_BYTES = 64, 2**14
 
 
@@ -40,12 +43,8 @@ def read_scan(source: Any, options: ReadOptions) -> Scan:
 
 
 def _read_file(path: Path, options: ReadOptions) -> tuple[Content, dict[str, Any]]:
-    size = file_size(path, MAX_FILE_BYTES)
-    try:
-        with path.open("rb") as file:
-            data = file.read() if size < _MAPPED_FROM_BYTES else mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    except OSError as error:
-        raise cannot_open(path, error) from None
+    file_size(path, MAX_FILE_BYTES)
+    data = steady_bytes(path)
     if not data:
         raise Unreadable("the file is empty. Copy or export it again.")
     suffix = path.suffix.lower()
@@ -57,7 +56,7 @@ def _read_file(path: Path, options: ReadOptions) -> tuple[Content, dict[str, Any
         reader = choose_reader(data, suffix, options)
     if reader is not read_binary_stl:
         file_size(path, MAX_LOADED_BYTES)
-    return reader(data), {"size_bytes": size, "hash": _hash_file(data)}
+    return reader(data), {"size_bytes": len(data), "hash": _hash_file(data)}
 
 
 def _read_object(source: Any, options: ReadOptions) -> tuple[Content, dict[str, Any]]:
@@ -71,7 +70,7 @@ def _read_object(source: Any, options: ReadOptions) -> tuple[Content, dict[str, 
 
 def _hash_file(data: Data) -> str:
     """Of all of a small file, and of evenly spread pieces of a large one, from its first byte to its last."""
-    if len(data) < _MAPPED_FROM_BYTES:
+    if len(data) < SMALL_FILE_BYTES:
         return _digest(len(data), data[:])
     starts = np.linspace(0, len(data) - _HASHED_PIECE_BYTES, _HASHED_PIECES).astype(np.int64).tolist()
     return _digest(len(data), b"".join(data[start : start + _HASHED_PIECE_BYTES] for start in starts))
@@ -82,14 +81,14 @@ def _digest(size: int, sample: bytes) -> str:
 
 
 def _finish(name: str, content: Content, source: dict[str, Any], options: ReadOptions) -> Scan:
-    scale = MM_PER_UNIT[options.units] if options.units else content.scale or 1.0
-    notes, coordinates = (*content.notes, *_notes_on_options(content, scale, options)), content.coordinates
-    if not len(coordinates):
+    if not len(content.coordinates):
         raise Unreadable("it holds no triangles and no valid points. Check the export.")
-    if coordinates.ndim == 2:
-        coordinates = valid_points(coordinates)
-        if missing := len(content.coordinates) - len(coordinates):
-            notes += (f"Points marked as missing were left out: {missing:,} of {len(content.coordinates):,}.",)
+    scale = options.mm_per_unit(content.scale)
+    if content.coordinates.ndim == 2:
+        from weldscan.scan._points import surface_points
+
+        content = surface_points(content, options)
+    notes, coordinates = (*content.notes, *_notes_on_options(content, scale, options)), content.coordinates
     if options.crop:
         from weldscan.scan._crop import crop
 
@@ -120,6 +119,7 @@ def _notes_on_options(content: Content, scale: float, options: ReadOptions) -> l
         notes.append("The GLB format declares metres. If this file was saved in millimetres, give --units mm.")
     elif content.scale not in (None, 1.0) and not options.units:
         notes.append(f"The file declares units of {content.scale:g} mm. If that is wrong, give --units.")
-    if options.pitch and content.format != "height matrix":
-        notes.append("--pitch was not used, since this scan holds its own coordinates.")
+    for name, reason in (("pitch", "its own coordinates"), ("height_scale", "no counts")):
+        if getattr(options, name) and name not in content.options_used:
+            notes.append(f"{flag_name(name)} was not used, since this scan holds {reason}.")
     return notes

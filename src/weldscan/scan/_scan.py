@@ -13,7 +13,7 @@ class Scan:
     `coordinates * scale` is in mm. Its shape depends on the kind:
 
     - mesh: (n, 3, 3), the corners of each triangle. float32 or float64. For a binary STL it is a
-      strided view of the memory-mapped file, so it may hold NaN corners and zero-area triangles.
+      strided view of the file's bytes, so it may hold NaN corners and zero-area triangles.
     - cloud: (n, 3), finite, in any order. float32 or float64.
     - profile: (n, 3), finite float64, in the file's order, lying in the plane of `across` and `air`.
     """

@@ -2,12 +2,15 @@
 
 import io
 import os
+import struct
 
 import numpy as np
 import pytest
+import tifffile
 import trimesh
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from PIL import Image
 from pypcd4 import Encoding, PointCloud
 
 from weldscan import ReadError
@@ -36,6 +39,26 @@ def samples():
     heights = "".join(f"{row}.5" + f",{row % 2}.25,2" * 7 + "\n" for row in range(3))
     files |= {"a.csv": "x [mm];y [mm];z [mm]\n" + rows, "a.pts": "12\n" + rows.replace(";", " "), "b.csv": heights}
     files["c.csv"] = f"Info\nCSV Version\n2\nEnd\nPart\nY\\X,{','.join(map(str, range(14)))}\n{heights}End\n"
+    blanks = heights.replace(",", " ")
+    files["a.asc"] = "ncols 15\nnrows 3\nxllcorner 0\nyllcorner 0\ncellsize 0.5\nNODATA_value -9999\n" + blanks
+    pose = "0 0 0\n1 0 0\n0 1 0\n0 0 1\n1 0 0 0\n0 1 0 0\n0 0 1 0\n0 0 0 1\n"
+    files["a.ptx"] = 2 * f"3\n4\n{pose}{rows.replace(';', ' ')}"
+    log = "".join(f"{line},{x / 2},{-32.768 if x == 5 else x % 3 / 50}\n" for line in range(3) for x in range(12))
+    files |= {"series.csv": "ScanID,X,Z\n" + log, "series.txt": log}
+    files["rows.csv"] = f"time,{','.join(str(x / 2) for x in range(14))}\n{heights.replace('.5,', ':00,')}"
+    files["strips.ply"] = (
+        b"ply\nformat binary_big_endian 1.0\nelement vertex 12\nproperty list uchar uchar views\nproperty float x\n"
+        b"property float y\nproperty float z\nelement tristrips 1\nproperty list int int vertex_indices\nend_header\n"
+        + b"".join(struct.pack(f">B{at % 3}x3f", at % 3, *point) for at, point in enumerate(MESH.vertices))
+        + struct.pack(">26i", 25, *range(12), -1, *range(12))
+    )
+    counts = np.arange(1, 61, dtype=np.uint16).reshape(4, 15) ** 2
+    for name, form in {"a.png": {"format": "png"}, "lzw.tif": {"format": "tiff", "compression": "tiff_lzw"}}.items():
+        Image.fromarray(counts).save(saved := io.BytesIO(), **form)
+        files[name] = saved.getvalue()
+    for name, compression in {"a.tif": None, "zip.tif": "zlib"}.items():
+        tifffile.imwrite(saved := io.BytesIO(), counts.astype("f4"), compression=compression)
+        files[name] = saved.getvalue()
     return {name: data.encode() if isinstance(data, str) else data for name, data in files.items()}
 
 
@@ -44,7 +67,7 @@ SAMPLES = samples()
 
 def check(read, content, name):
     try:
-        scan = read(content, name, pitch=0.1)
+        scan = read(content, name, pitch=0.1, height_scale=0.01)
     except ReadError as error:
         assert name in str(error)
         return
@@ -56,7 +79,7 @@ def check(read, content, name):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_samples_are_sound(read, name):
-    assert len(read(SAMPLES[name], name, pitch=0.1).coordinates) >= 12
+    assert len(read(SAMPLES[name], name, pitch=0.1, height_scale=0.01).coordinates) >= 12
 
 
 @pytest.mark.parametrize("name", SAMPLES)

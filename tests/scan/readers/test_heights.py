@@ -75,7 +75,8 @@ def test_refusals(read, content, message):
 def test_bare_matrix(read, content):
     scan = read(content, "a.csv", pitch="0.25,0.5")
     assert np.array_equal(scan.coordinates, expected())
-    assert (scan.air, scan.notes) == ((0, 0, 1), ())
+    said = ("Points marked as missing were left out: 22 of 120.",) if "99999" in content else ()
+    assert (scan.air, scan.notes) == ((0, 0, 1), said)
 
 
 def test_pitch_is_in_mm_whatever_the_units_of_the_heights(read):

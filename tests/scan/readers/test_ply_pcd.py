@@ -46,7 +46,7 @@ class TestPly:
 
     def test_mixed_polygons(self, read, points, order):
         scan = read(ply(points, [[0, 1, 2], [3, 4, 5, 6], [7, 8, 9]], order), "a.ply")
-        assert np.array_equal(scan.coordinates, points[[[0, 1, 2], [7, 8, 9], [3, 4, 5], [3, 5, 6]]])
+        assert np.array_equal(scan.coordinates, points[[[0, 1, 2], [3, 4, 5], [3, 5, 6], [7, 8, 9]]])
 
     def test_damage(self, read, points, faces, order):
         for content, message in (

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from weldscan.scan._content import Content, Data, Unreadable, corners_of
+from weldscan.scan.readers._polygons import fan_triangles
 from weldscan.scan.text._fields import INTEGER, MISSING, Fields, Text
 
 _TEXTURE_AND_NORMAL = re.compile(rb"/[/\d-]*")
@@ -48,10 +49,6 @@ def _part(text: Text, fields: Fields) -> _Part:
     if is_wrong.any():
         offset = int(fields.offsets[fields.firsts[is_wrong.argmax()]])
         raise text.fault(offset, "is cut short or damaged. Copy or export the file again.")
-    # A polygon becomes a fan of triangles round its first corner.
-    fans = numbers[is_face] - 2
-    line = np.repeat(np.flatnonzero(is_face), fans)
-    step = np.arange(len(line)) - np.repeat(np.cumsum(fans) - fans, fans)
-    corners = fields.firsts[line, None] + [1, 2, 3] + step[:, None] * [0, 1, 1]
+    corners = fan_triangles(fields.firsts[is_face] + 1, numbers[is_face])
     vertices = fields.values[fields.firsts[is_vertex, None] + [1, 2, 3]]
-    return _Part(vertices, fields.values[corners], np.cumsum(is_vertex)[line])
+    return _Part(vertices, fields.values[corners], np.repeat(np.cumsum(is_vertex)[is_face], numbers[is_face] - 2))

@@ -1,12 +1,14 @@
 """Scans that are already in memory. trimesh, Open3D and pandas are recognised by what they have, never imported."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from weldscan.scan._content import Content, Unreadable, as_floats, check_count, corners_of
 from weldscan.scan._options import MM_PER_UNIT, UNIT_SPELLINGS, ReadOptions
-from weldscan.scan.readers._height_map import spaced_heights
+from weldscan.scan._series import NUMBER_NAME
+from weldscan.scan.readers.heights._grid import spaced_heights
 from weldscan.scan.text._columns import MOST_POINT_COLUMNS
 
 _EXPECTED = (
@@ -20,7 +22,7 @@ def read_object(source: Any, options: ReadOptions) -> Content:
         return from_trimesh(source)
     if "open3d" in libraries and not hasattr(source, "__array__") and not hasattr(source, "__len__"):
         return _from_open3d(source.to_legacy() if hasattr(source, "to_legacy") else source)
-    return _from_array(_numbers(_named_axes(source)), options)
+    return replace(_from_array(_numbers(_named_axes(source)), options), profile_numbers=_profile_numbers(source))
 
 
 def from_trimesh(source: Any) -> Content:
@@ -51,11 +53,21 @@ def _from_open3d(source: Any) -> Content:
     return Content("Open3D", corners_of(points, faces) if len(faces) else points)
 
 
-def _named_axes(source: Any) -> Any:
-    """A data frame's or a structured array's x, y and z, wherever they stand."""
+def _column_names(source: Any) -> dict[str, Any]:
+    """A data frame's or a structured array's, by their plain spelling."""
     columns = getattr(source, "columns", None)
     names = getattr(getattr(source, "dtype", None), "names", None) if columns is None else columns
-    spelled = {str(name).strip().lower().removesuffix("_mm"): name for name in ([] if names is None else names)}
+    return {str(name).strip().lower().removesuffix("_mm"): name for name in ([] if names is None else names)}
+
+
+def _profile_numbers(source: Any) -> np.ndarray | None:
+    columns = (np.ravel(source[name]) for key, name in _column_names(source).items() if NUMBER_NAME.fullmatch(key))
+    return next((column for column in columns if column.dtype.kind in "fiu"), None)
+
+
+def _named_axes(source: Any) -> Any:
+    """x, y and z, wherever they stand."""
+    spelled = _column_names(source)
     axes = [spelled[axis] for axis in "xyz" if axis in spelled]
     return np.stack([np.ravel(source[name]) for name in axes], axis=1) if len(axes) >= 2 else source
 

@@ -16,6 +16,10 @@ _DATA_LINE = re.compile(rb"[\r\n]DATA[ \t]+(\w+)[ \t]*(\r\n|\r|\n|$)", re.IGNORE
 _TYPES = {(kind, size) for kind in "iu" for size in (1, 2, 4, 8)} | {("f", 4), ("f", 8)}
 _MOST_VALUES = 100_000  # of one point; the longest feature descriptors have about 2,000
 _BEST_COMPRESSION = 90  # LZF turns at most 264 bytes into 3
+_HEADER_OF_BYTES = (
+    "VERSION 0.7\nFIELDS b\nSIZE 1\nTYPE U\nCOUNT 1\nWIDTH {count}\nHEIGHT 1\nVIEWPOINT 0 0 0 1 0 0 0\n"
+    "POINTS {count}\nDATA binary_compressed\n"
+)
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,8 @@ class _Header:
     """One for each value of a point: a field with a COUNT of 4 gives four."""
     axes: list[int]
     """Where x, y and z stand among those."""
+    without_padding: list[np.dtype]
+    """`kinds`, with no size for the fields named _, which some writers leave out of compressed data."""
 
     @property
     def point_bytes(self) -> int:
@@ -53,18 +59,25 @@ def _header(text: str) -> _Header:
         names = lines["fields"]
         counts = [int(count) for count in lines.get("count", ["1"] * len(names))]
         types = list(zip(lines["type"], map(int, lines["size"]), strict=True))
-        points = int(lines["points"][0]) if "points" in lines else int(lines["width"][0]) * int(lines["height"][0])
+        points = (
+            int(lines["points"][0]) if "points" in lines else int(lines["width"][0]) * int(lines.get("height", "1")[0])
+        )
+        if not {"x", "y", "z"} <= set(names):
+            raise Unreadable("its PCD fields include no x, y and z. Export the points themselves.")
         axes = [sum(counts[: names.index(axis)]) for axis in "xyz"]
         if not (len(names) == len(counts) == len(types) and set(types) <= _TYPES):
             raise ValueError
         if not (min(counts) > 0 and sum(counts) <= _MOST_VALUES and 0 <= points < 10**30):
             raise ValueError
     except (KeyError, IndexError, ValueError):
-        raise Unreadable("its PCD header is damaged, or names no x, y and z. Export it again.") from None
+        raise Unreadable("its PCD header is damaged. Export it again.") from None
     kinds = [
         np.dtype(f"<{kind}{size}") for (kind, size), count in zip(types, counts, strict=True) for _ in range(count)
     ]
-    return _Header(points, kinds, axes)
+    is_padding = np.repeat([name == "_" for name in names], counts)
+    return _Header(
+        points, kinds, axes, [np.dtype("V0") if pads else kind for kind, pads in zip(kinds, is_padding, strict=True)]
+    )
 
 
 def _ascii(data: Data, start: int, header: _Header) -> np.ndarray:
@@ -98,12 +111,18 @@ def _compressed(data: Data, start: int, header: _Header) -> np.ndarray:
     packed, unpacked = struct.unpack("<II", data[start : start + 8].ljust(8, b"\x00"))
     if packed > len(data) - start - 8:
         raise cut_short(packed, max(len(data) - start - 8, 0), "bytes of compressed points")
-    if not header.points * header.point_bytes == unpacked <= packed * _BEST_COMPRESSION:
+    fields = header.kinds if unpacked == header.points * header.point_bytes else header.without_padding
+    sizes = [header.points * kind.itemsize for kind in fields]
+    if not sum(sizes) == unpacked <= packed * _BEST_COMPRESSION:
         raise Unreadable(f"damaged: its data cannot hold the {header.points:,} points of its header. Export it again.")
     check_count(header.points, "points")
     from pypcd4 import PointCloud
 
+    # pypcd4 refuses many valid headers, so it is only asked to unpack bytes.
+    as_bytes = _HEADER_OF_BYTES.format(count=unpacked).encode() + data[start : start + 8 + packed]
     try:
-        return as_floats(PointCloud.from_fileobj(io.BytesIO(data[:])).numpy(("x", "y", "z")))  # type: ignore[arg-type]
-    except Exception as error:  # whatever its header check and LZF raise
+        body = PointCloud.from_fileobj(io.BytesIO(as_bytes)).pc_data["b"]  # type: ignore[arg-type]
+    except Exception as error:  # whatever LZF raises
         raise Unreadable("its compressed PCD data is damaged. Copy or export it again.") from error
+    axes = [np.ndarray(header.points, fields[at], body, sum(sizes[:at])) for at in header.axes]
+    return as_floats(np.stack(axes, axis=1))

@@ -6,8 +6,11 @@ import numpy as np
 
 from weldscan.scan._content import Content, Data, Unreadable, check_count
 from weldscan.scan._options import ReadOptions
-from weldscan.scan._profile_or_cloud import valid_points
-from weldscan.scan.readers._height_map import is_gocator, read_gocator, read_height_matrix
+from weldscan.scan._profile_or_cloud import are_valid
+from weldscan.scan._series import counts_profiles, needs_pitch, profile_places
+from weldscan.scan.readers._ptx import is_ptx, read_ptx
+from weldscan.scan.readers.heights._esri import is_esri_grid, read_esri_grid
+from weldscan.scan.readers.heights._tables import is_gocator, read_gocator, read_height_matrix
 from weldscan.scan.text._columns import Layout, find_layout
 from weldscan.scan.text._fields import BROKEN, COMMA, EMPTY, INTEGER, MISSING, POINT, Fields, Text
 
@@ -25,12 +28,19 @@ class _Rows:
     stated_counts: int
     """The sum of the lines that hold one whole number: a PTS file has one before each scan."""
     skipped: int
+    profile_numbers: np.ndarray
+    starts_with_integers: bool
+    """Whether the first coordinate, and no other, is written with no decimals."""
 
 
 def read_delimited(data: Data, options: ReadOptions) -> Content:
     text = Text(data)
     if is_gocator(text):
         return read_gocator(text)
+    if is_esri_grid(text):
+        return read_esri_grid(text, options)
+    if is_ptx(text):
+        return read_ptx(text)
     layout = find_layout(text)
     if not layout.columns:
         return read_height_matrix(text, layout, options)
@@ -48,7 +58,11 @@ def read_delimited(data: Data, options: ReadOptions) -> Content:
     if skipped := sum(part.skipped for part in parts):
         notes.append(f"Lines of text among the points were skipped: {skipped:,}.")
     points = np.concatenate([part.points for part in parts])
-    if not layout.is_named and _third_is_like_intensity(points):
+    numbers = None if layout.number_column is None else np.concatenate([part.profile_numbers for part in parts])
+    scales = layout.scales
+    if not layout.is_named and _starts_with_profile_number(points, layout, parts, options):
+        points, numbers, scales = np.pad(points[:, 1:], ((0, 0), (0, 1))), points[:, 0], scales and scales[1:]
+    elif not layout.is_named and _third_is_like_intensity(points):
         if _is_one_curve(points[:, :2]):
             points[:, 2] = 0
             notes.append(
@@ -60,9 +74,21 @@ def read_delimited(data: Data, options: ReadOptions) -> Content:
                 "The third column was taken as z, but holds whole numbers in no order, as an intensity does. "
                 "Add a first line that names the columns, such as x z intensity or x y z."
             )
-    if layout.scales:  # profilometers write x in mm and z in micrometres
-        points[:, : len(layout.columns)] *= np.divide(layout.scales, layout.scales[0])
-    return Content("text", points, layout.scales[0] if layout.scales else None, notes=tuple(notes))
+    if scales:  # profilometers write x in mm and z in micrometres
+        points[:, : len(scales)] *= np.divide(scales, scales[0])
+    return Content("text", points, scales[0] if scales else None, notes=tuple(notes), profile_numbers=numbers)
+
+
+def _starts_with_profile_number(points: np.ndarray, layout: Layout, parts: list[_Rows], options: ReadOptions) -> bool:
+    """Unnamed, it could as well be the x of lines 1 mm apart, but that would be written with decimals."""
+    is_meant = options.pitch or all(part.starts_with_integers for part in parts if len(part.points))
+    if len(layout.columns) < 3 or not is_meant or not counts_profiles(points[:, 0]):
+        return False
+    if profile_places(points[:, 1], points[:, 2], points[:, 0]) is None:
+        return False
+    if options.pitch is None:
+        raise needs_pitch(len(np.unique(points[:, 0])), " If the first column is in mm, name the columns x y z.")
+    return True
 
 
 def _third_is_like_intensity(points: np.ndarray) -> bool:
@@ -78,7 +104,7 @@ def _third_is_like_intensity(points: np.ndarray) -> bool:
 
 def _is_one_curve(points: np.ndarray) -> bool:
     """Whether the rows run once across, in small steps of height."""
-    x, height = valid_points(points).T
+    x, height = points[are_valid(points)].T
     if len(x) < 2:
         return False
     forward = np.diff(x) * np.sign(x[-1] - x[0])
@@ -131,4 +157,8 @@ def _rows(text: Text, layout: Layout, fields: Fields) -> _Rows:
         kind: int(fields.offsets[cells.flat[(kinds == kind).argmax()]]) for kind in (POINT, COMMA) if kind in kinds
     }
     stated = np.clip(fields.values[fields.firsts[is_count]], 0, 2**40).sum()
-    return _Rows(points, signs, int(stated), int(is_title.sum()))
+    at = np.zeros(0, int) if layout.number_column is None else fields.firsts[is_row] + layout.number_column
+    profiles = np.where(fields.kinds.take(at, mode="clip") < BROKEN, fields.values.take(at, mode="clip"), np.nan)
+    are_integers = (kinds == INTEGER).all(axis=0)
+    starts_with_integers = bool(are_integers[0] and not are_integers[1:].any())
+    return _Rows(points, signs, int(stated), int(is_title.sum()), profiles, starts_with_integers)

@@ -9,6 +9,7 @@ import numpy as np
 
 from weldscan.scan._content import Unreadable
 from weldscan.scan._options import MM_PER_UNIT, UNIT_SPELLINGS
+from weldscan.scan._series import NUMBER_NAME
 from weldscan.scan.text._fields import BROKEN, EMPTY, INTEGER, MISSING, WORD, Fields, Text
 
 MOST_POINT_COLUMNS = 12  # position, normal, colour and a few values; a wider table without names is a height map
@@ -45,6 +46,12 @@ class Layout:
     notes: tuple[str, ...] = ()
     is_named: bool = False
     """Whether a header says which columns are the axes."""
+    number_column: int | None = None
+    """The one that is named as the number of a profile."""
+    above: int | None = None
+    """The offset of the line above the first row."""
+    has_text_labels: bool = False
+    """Whether each row starts with a name or a time."""
 
 
 def find_separator(text: Text, start: int) -> tuple[str, Fields]:
@@ -103,6 +110,9 @@ def find_layout(text: Text) -> Layout:
         stated_count=int(header[-1]) if header and re.fullmatch(r"[0-9]{1,18}", header[-1]) else None,
         notes=notes,
         is_named=bool(names),
+        number_column=next((at for at, name in enumerate(names[:width]) if NUMBER_NAME.fullmatch(name)), None),
+        above=_line_start(fields, first - 1) if first and not labels else None,
+        has_text_labels=bool((kinds[rows >= first, 0] >= BROKEN).all()),
     )
 
 
@@ -162,7 +172,9 @@ def _named_columns(names: list[str], is_numeric: np.ndarray) -> list[int]:
     if "z" in names:
         return columns
     others = [
-        at for at in np.flatnonzero(is_numeric).tolist() if at not in columns and not _OTHER_NAME.fullmatch(names[at])
+        at
+        for at in np.flatnonzero(is_numeric).tolist()
+        if at not in columns and not _OTHER_NAME.fullmatch(names[at]) and not NUMBER_NAME.fullmatch(names[at])
     ]
     return columns + others
 

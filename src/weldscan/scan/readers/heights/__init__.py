@@ -1,0 +1,1 @@
+"""Height maps: one height for each place on a grid."""

@@ -1,0 +1,77 @@
+"""A line sensor's log, in the layouts that people save."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from weldscan import ReadError
+from weldscan.scan import ReadOptions, read_scan
+
+X = np.arange(-40, 40) / 4
+Z = (np.maximum(32 - X**2, 0) + np.random.default_rng(0).integers(0, 3, (5, len(X)))) / 32 + 0.25
+POINTS = np.stack([*np.meshgrid(X, np.arange(5) * 0.5), Z], axis=-1).reshape(-1, 3)
+
+
+def long(form, head=""):
+    cells = [(n, x, z) for n, row in enumerate(Z) for x, z in zip(X, row, strict=True)]
+    return head + "".join(form.format(n=n + 1, t=1000 + 20 * n + n % 2, x=x, z=z) + "\n" for n, x, z in cells)
+
+
+def wide(labels, head=None, row=lambda z: z):
+    lines = [[*labels(n), *row(z)] for n, z in enumerate(Z)]
+    return "".join(",".join(map(str, line)) + "\n" for line in ([] if head is None else [[*head, *X]]) + lines)
+
+
+LOGS = {
+    "named": long("{n},{x},{z}", "ScanID,X,Z\n"),
+    "named x and y": long("{n};{x};{z}", "Profile No.;x [mm];y [mm]\n").replace(".", ","),
+    "number last": long("{x} {z} 200 {n}", "x z intensity frame\n"),
+    "y of zero": long("{n},{x},0,{z}", "profile,x,y,z\n"),
+    "unnamed": long("{n}\t{x}\t{z}"),
+    "other names": long("{n},{x},{z}", "Profil,Position,Hoehe\n"),
+    "timed": long("12:00:{t},{x},{z}", "time,x,z\n"),
+    "no numbers": long("{x},{z}"),
+    "rows under x": wide(lambda n: [], []),
+    "numbered rows under x": wide(lambda n: [n + 1], [""]),
+    "named rows under x": wide(lambda n: [f"P{n}"], ["profile"]),
+    "numbered and timed rows under x": wide(lambda n: [n + 7, 1000.5 + n / 8], ["frame", "time"]),
+    "rows of pairs": wide(lambda n: [n], row=lambda z: np.c_[X, z].ravel()),
+}
+
+
+@pytest.mark.parametrize("name", LOGS)
+def test_a_series_is_spaced_by_its_pitch_and_asks_for_it(read, name):
+    scan = read(LOGS[name], "log.csv", pitch=0.5)
+    assert scan.kind == "cloud" and np.array_equal(scan.coordinates, POINTS)
+    assert "not used" not in " ".join(scan.notes)
+    with pytest.raises(ReadError, match=r"series of 5 profiles.*--pitch"):
+        read(LOGS[name], "log.csv")
+
+
+@pytest.mark.parametrize("labels", [lambda n: [n + 1], lambda n: [f"12:00:0{n}"], lambda n: [n + 400, 9e5 + 33 * n]])
+def test_labels_before_bare_rows_are_no_heights(read, labels):
+    points = read(wide(labels), "log.csv", pitch="0.25,0.5").coordinates
+    assert np.array_equal(points[:, 1:], POINTS[:, 1:]) and np.ptp(points[:, 0] - POINTS[:, 0]) == 0
+
+
+def test_a_dropped_profile_leaves_its_place_whatever_the_order():
+    table = pd.DataFrame({"ScanID": (POINTS[:, 1] * 2 + 7).astype(int), "X": POINTS[:, 0], "Z": POINTS[:, 2]})
+    table = table[table["ScanID"] != 9].sample(frac=1, random_state=0)
+    assert np.array_equal(read_scan(table, ReadOptions(pitch=0.5)).coordinates, POINTS[table.index])
+
+
+def test_codes_and_units_in_a_series(read):
+    lines = LOGS["named"].splitlines()
+    lost = np.arange(len(POINTS)) % 17 == 3
+    for at in np.flatnonzero(lost) + 1:
+        lines[at] = lines[at].rpartition(",")[0] + ",-32.768"
+    scan = read("\n".join(lines), "log.csv", pitch=5, units="cm")
+    assert np.array_equal(scan.coordinates, POINTS[~lost]) and scan.scale == 10
+
+
+def test_what_only_resembles_a_series(read):
+    line = [f"{x},{z}" for x, z in zip(X, Z[0], strict=True)]
+    pieces = "section,x,z\n" + "".join(f"{at // 20},{point}\n" for at, point in enumerate(line))
+    assert read(pieces, "a.csv").kind == read("\n".join(line * 4), "a.csv").kind == "profile"
+    for cloud in (long("{n}.000 {x} {z}"), long("{n} {x} {z}", "x y z\n")):
+        assert np.array_equal(read(cloud, "a.xyz").coordinates[:, 0], 2 * POINTS[:, 1] + 1)
