@@ -8,7 +8,7 @@ from weldscan._compiled.progress import watching_compiler
 from weldscan._compiled.warm_up import compiling_alongside
 from weldscan._settings import Settings
 from weldscan.assess import assess_weld
-from weldscan.geometry import measure_cuts
+from weldscan.geometry import find_flaws, measure_cuts
 from weldscan.results import Result, in_order, read_logo, summarise
 from weldscan.scan import read_scan
 from weldscan.seam import find_seams
@@ -46,12 +46,14 @@ def _steps(source: Any, settings: Settings, stages: Stages) -> Result:
         cuts = cut_seams(seams, settings)
     with stages("measure sections"):
         sections, geometry = measure_cuts(cuts, settings)
+    with stages("find flaws"):
+        flaws = find_flaws(cuts, sections, settings)
     with stages("stress"):
         sections, stress = find_stress(geometry.columns, sections, settings)
         toes = in_order(geometry.columns | stress.columns)
     with stages("assess"):
-        verdict = assess_weld(toes, sections, settings, seams=geometry.summary["seams"])
+        verdict = assess_weld(toes, sections, settings, seams=geometry.summary["seams"], flaws=flaws)
         toes |= verdict.columns
-    findings = (geometry, stress, verdict)
+    findings = (geometry, flaws, stress, verdict)
     tables = {name: table for found in findings for name, table in found.tables.items()}
     return Result(toes, summarise(scan, settings.as_dict(), toes, findings), sections, tables, logo)

@@ -42,6 +42,7 @@ def test_profile_lists_the_stages(run, stl):
         "find",
         "cut",
         "measure",
+        "find",
         "stress",
         "assess",
         "save",

@@ -6,9 +6,7 @@ kernel calls, and can be corrupted by processes that compile at once. This modul
 
 import contextlib
 import functools
-import os
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -18,32 +16,13 @@ import numpy as np
 from numba.core import caching
 from numba.core.runtime import rtsys
 
+from weldscan._base.cache_folder import cache_root
 from weldscan._base.files import locked
 from weldscan._compiled.fingerprint import fingerprint
 from weldscan._compiled.progress import reported
 
 on_compile: list[Callable[[], None]] = []
 """Called once each, just before the first kernel is compiled and not loaded."""
-
-
-@functools.cache
-def cache_root() -> Path | None:
-    """The first folder that this user can write to, or None: then every run compiles."""
-    chosen = os.environ.get("WELDSCAN_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    user = os.getuid() if hasattr(os, "getuid") else None
-    candidates = (
-        lambda: Path(chosen) / "weldscan" if chosen else Path(user_cache or Path.home() / ".cache") / "weldscan",
-        lambda: Path(tempfile.gettempdir()) / f"weldscan-cache-{user}",
-    )
-    for candidate in candidates:
-        with contextlib.suppress(OSError, RuntimeError):
-            folder = candidate()
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # The cache holds code, so another user's folder is not to be trusted.
-            if os.access(folder, os.W_OK) and user in (None, folder.stat().st_uid):
-                return folder
-    return None
 
 
 class KernelCache(caching.NullCache):

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 import numba
 
-from weldscan._compiled.cache import KernelCache, cache_root
+from weldscan._base.cache_folder import cache_root
+from weldscan._compiled.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

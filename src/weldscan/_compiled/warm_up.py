@@ -6,7 +6,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from weldscan._compiled.cache import cache_root, on_compile
+from weldscan._base.cache_folder import cache_root
+from weldscan._compiled.cache import on_compile
 from weldscan._compiled.threads import thread_count
 
 _PROGRAM = "import sys, importlib; sys.path[:] = sys.argv[2:]; importlib.import_module(sys.argv[1]).compile_kernel()"

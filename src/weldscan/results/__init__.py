@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from weldscan.results._labels import LabelOptions, read_logo
     from weldscan.results._loading import load_results
     from weldscan.results._result import Result
-    from weldscan.results._saving import RESULT_FILES, checksum
+    from weldscan.results._saving import RESULT_FILES
     from weldscan.results._summary import summarise
 else:
     __getattr__, __dir__ = on_first_use(__name__)

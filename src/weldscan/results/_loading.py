@@ -12,12 +12,13 @@ import numpy as np
 
 from weldscan._base.errors import ReadError
 from weldscan._base.files import as_path
+from weldscan._base.own_files import checksum
 from weldscan._base.table import Table, unguard_text
 from weldscan.geometry import Sections
 from weldscan.results._columns import INTEGER_COLUMNS, in_order
 from weldscan.results._migration import current_sections, current_summary
 from weldscan.results._result import LOGO, Result
-from weldscan.results._saving import FORMAT_VERSION, checksum
+from weldscan.results._saving import FORMAT_VERSION
 
 
 def load_results(folder: str | os.PathLike[str]) -> Result:

@@ -1,5 +1,6 @@
 """Name the toes that are not the headline, yet may be the worst."""
 
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -71,8 +72,11 @@ def _places(toes: Table, rows: np.ndarray, step: float) -> str:
     stretches = []
     for seam in sorted(set(toes["seam"][rows].tolist())):
         positions = np.sort(toes["position_mm"][rows & (toes["seam"] == seam)])
-        prefix = f"seam {seam} " if toes["seam"].max() > 1 else ""
         for run in np.split(positions, np.flatnonzero(np.diff(positions) > 1.5 * step) + 1):
-            stretches.append(prefix + (f"{run[0]:g}" if run[0] == run[-1] else f"{run[0]:g} to {run[-1]:g}"))
+            stretches.append((seam, f"{run[0]:g}" if run[0] == run[-1] else f"{run[0]:g} to {run[-1]:g}"))
+    listed = [
+        ", ".join(text for _, text in group) + " mm" + f" on seam {seam}" * bool(toes["seam"].max() > 1)
+        for seam, group in groupby(stretches[:_LISTED_STRETCHES], key=lambda stretch: stretch[0])
+    ]
     more = f" and {len(stretches) - _LISTED_STRETCHES} more places" if len(stretches) > _LISTED_STRETCHES else ""
-    return f" (at {', '.join(stretches[:_LISTED_STRETCHES])} mm{more})"
+    return f" (at {'; '.join(listed)}{more})"

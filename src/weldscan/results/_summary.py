@@ -41,7 +41,6 @@ def summarise(scan: Scan, settings: dict[str, Any], toes: Table, findings: Seque
         "critical": critical_toe(toes),
         "highest_kf": highest_kf(toes),
         "counts": {status: int((toes["status"] == status).sum()) for status in STATUSES},
-        "flaws": {"counts": {}, "smallest_visible_mm": None},
     }
     for found in findings:
         summary |= found.summary

@@ -3,6 +3,7 @@
 import textwrap
 from typing import Any
 
+from weldscan.assess import load_caveat
 from weldscan.cli.terminal._verdict import verdict_lines
 
 _WIDTH = 100
@@ -26,7 +27,13 @@ _STRESS_ROWS = (("kt", "Kt"), ("kf", "Kf"))
 
 def finding_lines(summary: dict[str, Any]) -> list[str]:
     counts = ", ".join(f"{count} {status}" for status, count in summary["counts"].items() if count)
-    lines = [*_critical_lines(summary), *_kf_lines(summary), f"Toes: {counts}", *_flaw_lines(summary["flaws"])]
+    lines = [
+        *_critical_lines(summary),
+        *_kf_lines(summary),
+        *_caveat_lines(summary),
+        f"Toes: {counts}",
+        *_flaw_lines(summary["flaws"]),
+    ]
     if verdict := verdict_lines(summary):
         lines += ["", *verdict]
     for group in summary["statistics"]:
@@ -57,6 +64,10 @@ def _critical_lines(summary: dict[str, Any]) -> list[str]:
 def _kf_lines(summary: dict[str, Any]) -> list[str]:
     toe = summary["highest_kf"]
     return [f"Highest Kf: {_figure(toe['kf'], toe['kf_u'], '')} at {_place(toe, summary)}"] if toe else []
+
+
+def _caveat_lines(summary: dict[str, Any]) -> list[str]:
+    return textwrap.wrap(load_caveat(summary) or "", _WIDTH, initial_indent="  ", subsequent_indent="  ")
 
 
 def _flaw_lines(flaws: dict[str, Any]) -> list[str]:
