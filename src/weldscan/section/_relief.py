@@ -9,7 +9,7 @@ import numpy as np
 from weldscan._compiled.jit import inlined, kernel
 from weldscan._compiled.numeric import integer
 from weldscan._compiled.vector import Vec, corner, cross, dot, length, minus, moved, times, vec
-from weldscan.seam import Seam, Survey, interpolate, typical
+from weldscan.seam import Seam, Survey, typical
 from weldscan.section._placement import place_sections
 from weldscan.section._slice import Planes, nearest_on_path, path_planes
 
@@ -48,8 +48,10 @@ class Relief:
 
     def framed(self, name: str, positions: np.ndarray) -> np.ndarray:
         """One field of the placements at these positions."""
-        known = np.linspace(self.start, self.start + self.length, len(self.frames))
-        return interpolate(positions % self.length if self.is_ring else positions, known, self.frames[name])
+        shares, last = (positions - self.start) / self.length, len(self.frames) - 1
+        places = last * (shares % 1 if self.is_ring else shares.clip(0, 1))
+        before, values = np.minimum(places.astype(int), last - 1), self.frames[name]
+        return (values[before].T + (values[before + 1] - values[before]).T * (places - before)).T
 
     def to_scan(self, positions: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
         origin, across, up = (self.framed(name, positions) for name in ("origin", "across", "up"))
@@ -63,15 +65,17 @@ class ReliefGatherer:
     relief: Relief
     _survey: Survey
     _planes: Planes
+    _panels: np.ndarray
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def add(self, start: int, stop: int) -> None:
         relief, (elements, shift) = self.relief, _single_precision(self._survey, start, stop)
         layout = (relief.start, relief.left, relief.cell, relief.length / (len(relief.frames) - 1))
+        grid = (self._planes, relief.frames, self._panels, layout, relief.cells.shape)
         scan = (elements, self._survey.scan.scale, shift)
         places, values, done = np.empty(_ROOM, np.int64), np.empty(_ROOM, np.int64), 0
         while done < len(elements):
-            done, count = _sample(*scan, self._planes, relief.frames, layout, relief.cells.shape, done, places, values)
+            done, count = _sample(*scan, *grid, done, places, values)
             with self._lock:
                 np.add.at(relief.cells.reshape(-1), places[:count], values[:count])
 
@@ -91,7 +95,15 @@ def relief_gatherer(survey: Survey, seam: Seam, stations: np.ndarray) -> ReliefG
     cells = np.zeros((rows, max(math.ceil((right - left) * rows / span), 1)), np.int64)
     frames = place_sections(seam, stations, start + np.linspace(0, span, int(span / _FRAME_MM[path.is_straight]) + 2))
     relief = Relief(cells, span / rows, start, float(left), frames, path.is_ring, is_mesh)
-    return ReliefGatherer(relief, survey, path_planes(path, np.zeros(1, int), 1.0, (0.0, 0.0)))
+    return ReliefGatherer(relief, survey, path_planes(path, np.zeros(1, int), 1.0, (0.0, 0.0)), _panels(frames))
+
+
+def _panels(frames: np.ndarray) -> np.ndarray:
+    """(frames, 3, 3): for the left plate, the chord and the right plate, z at x = 0, the slope, and the room below."""
+    x, z, plates = frames["toe_x"], frames["toe_z"], frames["plate_dz"] / frames["plate_dx"]
+    slopes = np.stack([plates[:, 0], np.diff(z)[:, 0] / np.diff(x)[:, 0], plates[:, 1]], axis=1)
+    under = np.stack([frames[name] for name in ("under", "under_chord", "under")], axis=1)
+    return np.ascontiguousarray(np.stack([z[:, [0, 0, 1]] - slopes * x[:, [0, 0, 1]], slopes, under], axis=2))
 
 
 def _single_precision(survey: Survey, start: int, stop: int) -> tuple[np.ndarray, Vec]:
@@ -111,6 +123,7 @@ def _sample(
     shift: Vec,
     planes: Planes,
     frames: np.ndarray,
+    panels: np.ndarray,
     layout: tuple[float, float, float, float],
     shape: tuple[int, int],
     first: int,
@@ -128,7 +141,7 @@ def _sample(
         a = moved(a, shift, 1.0)
         centre, bc = moved(moved(a, ab, 1 / 3), ac, 1 / 3), minus(ac, ab)
         longest = max(dot(ab, ab), max(dot(ac, ac), dot(bc, bc)))
-        place, value = _binned(planes, frames, layout, shape, centre)
+        place, value = _binned(planes, frames, panels, layout, shape, centre)
         if place < 0 and not (longest > (_SMALL_CELLS * cell) ** 2 and value**2 < longest):
             continue
         if place >= 0:
@@ -148,14 +161,19 @@ def _sample(
             steps = int((1 - up) * base / pitch) + 1
             for step in range(steps):
                 point = moved(moved(a, ac, up), ab, (1 - up) * (step + 0.5) / steps)
-                places[count], values[count] = _binned(planes, frames, layout, shape, point)
+                places[count], values[count] = _binned(planes, frames, panels, layout, shape, point)
                 count += places[count] >= 0
     return len(elements), count
 
 
 @inlined
 def _binned(
-    planes: Planes, frames: np.ndarray, layout: tuple[float, float, float, float], shape: tuple[int, int], point: Vec
+    planes: Planes,
+    frames: np.ndarray,
+    panels: np.ndarray,
+    layout: tuple[float, float, float, float],
+    shape: tuple[int, int],
+    point: Vec,
 ) -> tuple[int, int]:
     """A point's cell and what it adds there; or -1, and the whole mm by which it lies outside the map at least."""
     start, left, cell, frame_step = layout
@@ -179,11 +197,9 @@ def _binned(
             return -1, 1_000_000
         position = (number + share) * frame_step
         x, z = x + share * (dot(other, vec(ahead.across)) - x), z + share * (dot(other, vec(ahead.up)) - z)
-    end, under = 0 if x <= frame.toe_x[0] else 1, frame.under
-    slope = frame.plate_dz[end] / frame.plate_dx[end]
-    if frame.toe_x[0] < x < frame.toe_x[1]:
-        slope, under = (frame.toe_z[1] - frame.toe_z[0]) / (frame.toe_x[1] - frame.toe_x[0]), frame.under_chord
-    height = z - frame.toe_z[end] - slope * (x - frame.toe_x[end])
+    panel = (x > frame.toe_x[0]) + (x >= frame.toe_x[1])  # no branch: a mesh's triangles come in any order
+    slope, under = panels[number, panel, 1], panels[number, panel, 2]
+    height = z - panels[number, panel, 0] - slope * x
     row, column = position / cell, (x - left) / cell
     if not (0 <= row < shape[0] and 0 <= column < shape[1] and -under <= height <= frame.over):
         beyond = cell * max(max(-row, row - shape[0]), max(-column, column - shape[1]))

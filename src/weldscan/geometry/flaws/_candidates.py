@@ -14,7 +14,8 @@ from weldscan._compiled.threads import in_parallel, spans
 
 _DIRECTIONS = np.arange(8) * np.pi / 8  # the first runs along the weld, where most places fail at once
 _GROWTH = 1.45  # from one ring's radius to the next
-_TRIES_PER_RADIUS = 3
+_TRIES_PER_RADIUS = 2.5
+_ASLANT_SHARE = 0.45
 _ROWS_PER_TASK = 1000
 
 
@@ -28,20 +29,22 @@ class Candidate(NamedTuple):
 
 
 def find_candidates(
-    heights: np.ndarray, is_ring: bool, radii: tuple[float, float], least_mm: float, mm_per_cell: float
+    heights: np.ndarray, is_ring: bool, radii: tuple[float, float], least_mm: float, mm_per_cell: tuple[float, float]
 ) -> list[Candidate]:
-    """Rings have radii in this range, in cells. A place must be `least_mm` deep, and `mm_per_cell` of the radius.
+    """Rings have radii in this range, in cells. The most marked places come first.
 
-    The most marked come first.
+    Along the weld, a pit and a bump must reach their `mm_per_cell` of the radius. In other directions, where the
+    bead's own curve may hide some of that, less will do, but never under `least_mm`.
     """
-    sizes = radii[0] * _GROWTH ** np.arange(1 + math.log(max(radii[1] / radii[0], 1), _GROWTH))
+    sizes = radii[0] * _GROWTH ** np.arange(1 + int(math.log(max(radii[1] / radii[0], 1), _GROWTH)))
 
     def search(task: tuple[float, tuple[int, int]]) -> list[Candidate]:
         radius, (start, stop) = task
         ring = np.round(radius * np.stack([np.cos(_DIRECTIONS), np.sin(_DIRECTIONS)], axis=1)).astype(np.int64)
         stride, reach = max(int(radius / _TRIES_PER_RADIUS), 1), int(ring.max())
         best = np.zeros(((stop - start) // reach + 1, heights.shape[1] // reach + 1, 3), np.float32)
-        _deepest(heights, ring, (start, stop, stride, reach), is_ring, max(least_mm, mm_per_cell * radius), best)
+        pit, bump = (max(least_mm, slope * radius) for slope in mm_per_cell)
+        _deepest(heights, ring, (start, stop, stride, reach), is_ring, (pit, bump, least_mm), best)
         found = best[best[..., 2] != 0].tolist()
         return [Candidate(int(row), int(column), radius, depth) for row, column, depth in found]
 
@@ -56,7 +59,7 @@ def _deepest(
     ring: np.ndarray,
     steps: tuple[int, int, int, int],
     is_ring: bool,
-    least: float,
+    limits: tuple[float, float, float],
     best: np.ndarray,
 ) -> None:
     """Put the row, column and depth of the most marked place in each square as wide as the radius into `best`."""
@@ -68,9 +71,10 @@ def _deepest(
         for column in range(reach, columns - reach, stride):
             centre = heights[row, column]
             depth = (heights[before, column] + heights[after, column]) / 2 - centre
-            if not abs(depth) > least:
+            if not (depth > limits[0] or depth < -limits[1]):
                 continue
             sense = 1.0 if depth > 0 else -1.0
+            least = max(_ASLANT_SHARE * (limits[0] if depth > 0 else limits[1]), limits[2])
             for direction in range(1, len(ring)):
                 down, across = ring[direction, 0], ring[direction, 1]
                 pair = heights[(row - down) % rows, column - across] + heights[(row + down) % rows, column + across]

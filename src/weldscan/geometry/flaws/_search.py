@@ -1,6 +1,6 @@
 """Search one surface, and decide which of its pits and bumps are flaws."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from weldscan.geometry.flaws._outline import Spot, measure_spot
 from weldscan.section import BESIDE_MM
 
 MOST_MEASURED = 3000  # pits and bumps on one surface, which take a millisecond each
-_RING_RADII = (2.0, 3.5)  # from this many cells or spacings to this many mm
-_RING_SLOPE, _RING_NOISES = 0.1, 3.5  # a candidate's least depth, over its ring's radius and over the noise
+_RING_RADII = (2.0, 4.0)  # from this many cells or spacings to this many mm
+_RING_SLOPES = (0.22, 0.32)  # least depth of a pit and of a bump, over the ring's radius, to be worth measuring
+_RING_NOISES = 3.5  # and over the noise
 _SHALLOWEST_MM = 0.08  # scale, slag islands and the metal's texture stay under this
 _CLEAR_OF_SCATTER = 5.0  # least depth, over the scatter of the surroundings
 _STEEP_PORE, _STEEP_SPATTER = 0.15, 0.2  # least depth over length; dips and humps between ripples are flatter
@@ -23,7 +24,7 @@ _FEWEST_POINTS, _FEWEST_TRIANGLES = 6, 20  # within the outline; fewer may be a 
 _FEWEST_SPACINGS = 1.8  # across its core, in a cloud; one stray point makes a core of one
 _EDGE_MM = 0.4  # a spot must stay this clear of the scan's edge, where a cut face or stray points may begin
 _OFF_ONE_LINE = 0.2  # their least spread over the spot's reach, which is 0.5 for a full disc and 0 for one laser line
-_CRATER_SIZE, _CRATER_ELONGATION = 0.2, 2.0  # least length over the bead's width; most length over breadth
+_CRATER_CORE, _CRATER_ELONGATION = 0.15, 2.0  # least core over the bead's width; most length over breadth
 _END_ZONE = 1.5  # widths from where the bead ends
 _PAST_END_MM = 3.0  # if the scan goes on this far, the bead ends there and is not merely cut off
 _CRATER_AT_END_MM, _CRATER_MIDWAY_MM = 0.25, 0.5  # least depths: midway a bead's height also changes for other reasons
@@ -50,12 +51,17 @@ class Bead:
 def search(surface: HeightMap, bead: Bead) -> tuple[list[tuple[str, Spot]], bool]:
     """Each flaw's kind and outline, and whether all candidates were looked at."""
     rows = len(surface.heights)
-    craters = [dish for dish in find_dishes(surface, bead.length, bead.width) if _is_crater(surface, bead, dish)]
+    craters = [
+        replace(dish, depth=dish.depth + lip, height=dish.height + lip)
+        for dish, lip in find_dishes(surface, bead.length, bead.width)
+        if _is_crater(surface, bead, dish)
+    ]
     flaws = [("crater", crater) for crater in craters]
     radii = _RING_RADII[0] * max(surface.spacing / surface.cell / 1.5, 1), _RING_RADII[1] / surface.cell
     least = max(0.75 * _SHALLOWEST_MM, _RING_NOISES * surface.noise)
+    slopes = _RING_SLOPES[0] * surface.cell, _RING_SLOPES[1] * surface.cell
     is_settled, measured = np.zeros(surface.heights.shape, bool), 0
-    for candidate in find_candidates(surface.heights, surface.relief.is_ring, radii, least, _RING_SLOPE * surface.cell):
+    for candidate in find_candidates(surface.heights, surface.relief.is_ring, radii, least, slopes):
         if is_settled[candidate.row, candidate.column]:
             continue
         if (measured := measured + 1) > MOST_MEASURED:
@@ -92,7 +98,7 @@ def _kind_of(surface: HeightMap, bead: Bead, spot: Spot) -> str | None:
 
 def _is_crater(surface: HeightMap, bead: Bead, dish: Spot) -> bool:
     position = float(surface.place(dish.row, dish.column)[0])
-    is_wide = _CRATER_SIZE * bead.width <= dish.length <= _CRATER_ELONGATION * dish.breadth
+    is_wide = dish.core >= _CRATER_CORE * bead.width and dish.length <= _CRATER_ELONGATION * dish.breadth
     if any(abs(position - end) < _END_ZONE * bead.width for end in _ends_in_view(surface, bead)):
         is_deep = dish.depth >= _CRATER_AT_END_MM
     else:
