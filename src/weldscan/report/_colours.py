@@ -5,6 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 SIDE_COLOURS = {"left": "#0b63b6", "right": "#d9660a"}
+INK, MUTED, RULE, ACCENT = "#1b2430", "#5a6573", "#d5dae1", "#17457a"
+CRITICAL, FLAW = "#d7191c", "#e0218a"
+TONES = {
+    "": (ACCENT, "#f4f6f8"),
+    "good": ("#1d7044", "#e9f5ee"),
+    "warn": ("#8f5a00", "#fdf4e0"),
+    "bad": ("#b3261e", "#fcecea"),
+}
+"""Of a callout: its bar or text, and its background."""
 
 BELOW_PLATE = ("#f1f1ee", "#c9a3d4", "#762a83")
 ABOVE_PLATE = ("#f1f1ee", "#cfe6b8", "#7fc4a4", "#3a958f", "#1d5560")

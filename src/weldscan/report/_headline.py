@@ -1,67 +1,121 @@
-"""What the report opens with: the critical toe, and the toes that could be worse than it."""
+"""What report, record and workbook open with: the toes of highest Kt and Kf, and all that qualifies them."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from weldscan.report._quantities import KT, RADIUS, STATUS_MEANINGS, Quantity, main_quantities
-from weldscan.report._tracks import Track, runs
-from weldscan.seam import SIDES
+from weldscan.assess import load_caveat
+from weldscan.report._quantities import KF, KT, RADIUS, Quantity, doubt_words, main_quantities
+from weldscan.report._tracks import Track
+from weldscan.report.page._render import fixed
+from weldscan.stress import FORMULA_BIAS
 
-_LISTED_STRETCHES = 6  # for each toe line; the charts show them all
-_STATUS_NOTE = re.compile(r"Not measured: \d+ of \d+ toes|\d+ of \d+ toes are sharper than")
+NOTHING_MEASURED = (
+    "No toe radius or Kt could be measured",
+    "There is no critical toe to name. That does not show that the weld is sound.",
+)
 
 
 @dataclass(frozen=True)
-class Finding:
+class Peak:
+    """The worst toe by one measure."""
+
     track: Track
-    toe: dict[str, Any]
-    value: str
-    """Of what ranked the toe: its Kt or its radius."""
+    at: tuple[int, int]
+    """Section and side."""
+    quantity: Quantity
+    basis: str
+    """How the value was found."""
+
+    @property
+    def position(self) -> float:
+        return float(self.track.positions[self.at[0]])
+
+    @property
+    def title(self) -> str:
+        """All of the headline but the position."""
+        value = self.track.text(self.quantity, self.at)
+        what = f"Smallest toe radius {value} mm" if self.quantity is RADIUS else f"Highest {self.quantity.name} {value}"
+        return f"{what}: {self.track.toe_name(self.at[1])}"
+
+    def __str__(self) -> str:
+        return self.title if self.track.is_profile else f"{self.title} at {self.position:g} mm"
+
+
+@dataclass(frozen=True)
+class Headline:
+    peaks: list[Peak]
+    """By Kt, or by radius if there is none; then by Kf."""
+    cautions: list[str]
+    """What must be read with them."""
     figures: list[tuple[str, str]]
-    """Label and value of the other main quantities."""
+    """Label and value of the other main quantities at the first of them."""
 
 
-@dataclass(frozen=True)
-class Doubt:
-    """The stretches of one toe line that have one status."""
-
-    track: Track
-    side: str
-    stretches: list[tuple[float, float]]
-    more: int
-
-
-def finding_of(tracks: list[Track]) -> Finding | None:
-    for track in tracks:
-        if track.critical and (toe := track.result.critical):
-            texts = {each: at_worst(track, each) for each in main_quantities(track.is_butt)}
-            value = texts.pop(KT if toe["ranked_by"] == "kt" else RADIUS)
-            figures = [(each.label, text) for each, text in texts.items() if toe[each.column] is not None]
-            return Finding(track, toe, value, figures)
-    return None
+def headline_of(tracks: list[Track]) -> Headline | None:
+    peaks = [_critical(track, track.critical) for track in tracks if track.critical]
+    peaks += [_highest_kf(track, track.highest_kf) for track in tracks if track.highest_kf]
+    if not peaks:
+        return None
+    first = peaks[0]
+    others = [each for each in main_quantities(first.track.is_butt) if each is not first.quantity]
+    known = [each for each in others if np.isfinite(first.track.column(each.column)[first.at])]
+    return Headline(peaks, _cautions(peaks), [(each.label, first.track.text(each, first.at)) for each in known])
 
 
-def at_worst(track: Track, quantity: Quantity) -> str:
-    """Its value at the track's worst toe."""
-    return quantity.texts(track.result.toes, np.array([track.toes["row"][track.worst] if track.worst else -1]))[0]
+def model_name(track: Track) -> str:
+    """What filled `kt` on this track. In a scan with both kinds of joint, the default differs between them."""
+    return track.result.summary["settings"]["kt"] or ("kiyak" if track.is_butt else "elastic")
 
 
-def other_notes(notes: list[str]) -> list[str]:
-    """Without those that only repeat the table of doubts."""
-    return [note for note in notes if not _STATUS_NOTE.match(note)]
+def _critical(track: Track, at: tuple[int, int]) -> Peak:
+    summary = track.result.summary
+    toe = summary["critical"]
+    if toe["ranked_by"] != "kt":
+        return Peak(track, at, RADIUS, f"There is no Kt, so the toes are ranked by radius. {_place(toe)}")
+    model = model_name(track)
+    how = "solved on the measured section" if model == "elastic" else f"by the {model.capitalize()} formula"
+    plate = f", for a plate {toe['thickness_mm']:.3g} mm thick" if toe["thickness_mm"] else ""
+    sentences = [f"Stress concentration in {summary['stress']['load']}, {how}{plate}."]
+    if bias := _bias(track):
+        span = f"{bias[0]:+.0f} to {bias[1]:+.0f}\u00a0%".replace("-", "−")
+        sentences.append(f"The formula's own error, {span}, is not included.")
+    return Peak(track, at, KT, " ".join([*sentences, _place(toe)]))
 
 
-def doubts_of(tracks: list[Track]) -> dict[str, list[Doubt]]:
-    """Where toes are not ok, by status."""
-    doubts: dict[str, list[Doubt]] = {status: [] for status in STATUS_MEANINGS}
-    for track in tracks:
-        statuses, positions = track.column("status"), track.positions.round(3).tolist()
-        for status, found in doubts.items():
-            for side, name in enumerate(SIDES):
-                if stretches := runs(statuses[:, side] == status, track.joined):
-                    listed = [(positions[run.start], positions[run.stop - 1]) for run in stretches[:_LISTED_STRETCHES]]
-                    found.append(Doubt(track, name, listed, len(stretches) - len(listed)))
-    return {status: found for status, found in doubts.items() if found}
+def _highest_kf(track: Track, at: tuple[int, int]) -> Peak:
+    depth = track.result.summary["settings"].get("kf_depth")
+    under = f"{depth:g} mm" if depth else "just"
+    basis = f"Fatigue notch factor: the stress {under} under the surface, over the nominal stress. It needs no radius."
+    return Peak(track, at, KF, basis)
+
+
+def _bias(track: Track) -> tuple[float, float] | None:
+    return FORMULA_BIAS.get(model_name(track)) if track.result.summary["stress"]["load"] == "tension" else None
+
+
+def _place(toe: dict[str, Any]) -> str:
+    place = ", ".join(f"{axis}\u00a0{fixed(toe[f'toe_{axis}_mm'])}" for axis in "xyz")
+    return f"In the scan's frame the toe is at {place}\u00a0mm."
+
+
+def _cautions(peaks: list[Peak]) -> list[str]:
+    summary, cautions = peaks[0].track.result.summary, []
+    for peak in peaks:
+        if peak.track.seam["doubts"]:
+            cautions.append(f"This may be no weld. {' '.join(peak.track.seam['doubts'])}")
+        elif doubt := peak.track.column("doubt")[peak.at]:
+            cautions.append(f"The {peak.track.toe_name(peak.at[1])} here is marked: {doubt_words(doubt)}.")
+        if peak.quantity is not KF and summary["critical"]["is_bound"]:
+            cautions.append(
+                f"{peak.quantity.name} is only a bound: the scan cannot resolve the sharpest toes, "
+                "so the weld may be worse."
+            )
+        if peak.quantity is KT and summary["critical"]["kt_in_range"] == "false":
+            cautions.append("This toe is outside the range of the Kt model.")
+        if peak.quantity is KT and (bias := _bias(peak.track)) and bias[1] < 0:
+            cautions.append("This formula is unsafe: it gives too low a Kt.")
+        if peak.quantity is not RADIUS and (caveat := load_caveat(summary)):
+            cautions.append(caveat)
+    return list(dict.fromkeys(cautions))

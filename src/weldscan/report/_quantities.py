@@ -16,6 +16,12 @@ STATUS_MEANINGS = {
     "obstructed": "Spatter or something else hides the toe, so it was not measured.",
     "no_weld": "No weld toe was found.",
 }
+_DOUBT_WORDS = {
+    "seam": "may be no weld",
+    "junction": "where welds meet",
+    "end": "at a start or stop",
+    "outlier": "unlike its neighbours",
+}
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,7 @@ UNDERCUT = Quantity("undercut_mm", "Undercut")
 OVERLAP = Quantity("overlap_mm", "Overlap")
 LEG = Quantity("leg_mm", "Leg", least_span=0.5)
 KT = Quantity("kt", "Kt", "", uncertainty="kt_u", bound="≥")
+KF = Quantity("kf", "Kf", "", uncertainty="kf_u")
 ELASTIC_TENSION = Quantity("kt_elastic_tension", "Elastic Kt, tension", "", bound="≥")
 ELASTIC_BENDING = Quantity("kt_elastic_bending", "Elastic Kt, bending", "", bound="≥")
 HEIGHT = Quantity("height_mm", "Height", per_toe=False)
@@ -77,4 +84,9 @@ THICKNESS = Quantity("thickness_mm", "Thickness", per_toe=False)
 
 def main_quantities(is_butt: bool) -> tuple[Quantity, ...]:
     """What an engineer looks at first on this kind of joint."""
-    return (KT, RADIUS, ANGLE, HEIGHT, WIDTH) if is_butt else (KT, RADIUS, ANGLE, LEG, THROAT, CONVEXITY, WIDTH)
+    return (KT, KF, RADIUS, ANGLE, *((HEIGHT,) if is_butt else (LEG, THROAT, CONVEXITY)), WIDTH)
+
+
+def doubt_words(doubt: str) -> str:
+    """What an entry of the column `doubt` says of a section."""
+    return _DOUBT_WORDS.get(doubt, doubt)

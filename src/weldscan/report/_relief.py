@@ -8,11 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weldscan.report._flaws import flaws_on
 from weldscan.report._tracks import Track
 
 _STATIONS = 220  # across the weld: about one for each pixel of the map
 _PLATE_SHARE = 0.35  # of the weld's width: how much plate to show on each side
 _LEAST_PLATE_MM = 5.0
+_BEYOND_FLAWS_MM = 1.0
 _HOLE_SPACINGS = 5  # a jump of this many usual spacings is a hole
 _LEAST_HOLE_MM = 0.6  # meshes are sparse on flat plate, and that is no hole
 _SPARSE_PERCENTILE = 90  # the usual spacing where a scan is at its sparsest
@@ -34,10 +36,28 @@ def relief_of(track: Track, chosen: np.ndarray) -> Relief:
     margin = max(_LEAST_PLATE_MM, _PLATE_SHARE * float(np.median(toes[:, 1] - toes[:, 0])))
     if np.isnan(track.toes["point"]).all():
         margin *= 3  # no toes to frame: show where they were looked for
-    across = np.linspace(toes.min() - margin, toes.max() + margin, _STATIONS)
-    directions = np.where(np.isnan(track.toes["plate_direction"]), [1.0, 0.0], track.toes["plate_direction"])
+    flaws = flaw_stations(track)
+    low = np.nanmin(flaws - _BEYOND_FLAWS_MM, initial=toes.min() - margin)
+    across = np.linspace(low, np.nanmax(flaws + _BEYOND_FLAWS_MM, initial=toes.max() + margin), _STATIONS)
+    directions = _plate_directions(track)
     grid = np.stack([_resample(track.points(at), track.corners[at], directions[at], across) for at in chosen])
     return Relief(across, grid[..., :2], grid[..., 2])
+
+
+def flaw_stations(track: Track) -> np.ndarray:
+    """Where each of the track's flaws lies across the unfolded weld."""
+    flaws = flaws_on(track)
+    nearest = np.interp(flaws["position_mm"], track.positions, np.arange(len(track))).round().astype(int)
+    frames, directions = track.records[nearest], _plate_directions(track)
+    offsets = np.column_stack([flaws[f"{axis}_mm"] for axis in "xyz"]) - frames["origin"]
+    points = np.column_stack([flaws["across_mm"], np.sum(offsets * frames["up"], axis=1)])
+    return np.array(
+        [_unfold(p[None], track.corners[at], directions[at])[0][0] for p, at in zip(points, nearest, strict=True)]
+    )
+
+
+def _plate_directions(track: Track) -> np.ndarray:
+    return np.where(np.isnan(track.toes["plate_direction"]), [1.0, 0.0], track.toes["plate_direction"])
 
 
 def _resample(points: np.ndarray, corners: np.ndarray, directions: np.ndarray, stations: np.ndarray) -> np.ndarray:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from weldscan.report._quantities import Quantity
 from weldscan.results import Result
-from weldscan.seam import SURFACES
+from weldscan.seam import SIDES, SURFACES
 
 _NEIGHBOUR_STEPS = 1.5  # sections further apart than this many steps have a missing one between them
 
@@ -36,7 +37,8 @@ class Track:
         """As much as tells it from the result's other tracks; empty if there are none."""
         seams = self.result.summary["seams"]
         has_root = any(seam["surfaces"] != ["face"] for seam in seams)
-        return ", ".join([f"seam {self.seam['seam']}"] * (len(seams) > 1) + [self.surface] * has_root)
+        is_numbered = len(seams) > 1 or self.seam["seam"] != 1
+        return ", ".join([f"seam {self.seam['seam']}"] * is_numbered + [self.surface] * has_root)
 
     @property
     def is_butt(self) -> bool:
@@ -62,6 +64,13 @@ class Track:
         """(n, 2) values of a column of the table; NaN or "" for a toe out of view."""
         values, rows = self.result.toes[name], self.toes["row"]
         return np.where(rows >= 0, values[rows], np.nan if values.dtype.kind in "fiu" else "")
+
+    def text(self, quantity: Quantity, at: tuple[int, int] | None) -> str:
+        """A value at one section and side, as it is printed."""
+        return quantity.texts(self.result.toes, np.array([self.toes["row"][at] if at else -1]))[0]
+
+    def toe_name(self, side: int) -> str:
+        return f"{self.name}, {SIDES[side]} toe" if self.name else f"{SIDES[side]} toe"
 
     def points(self, index: int) -> np.ndarray:
         sections, at = self.result._sections, self.indices[index]
@@ -96,18 +105,51 @@ class Track:
     @cached_property
     def critical(self) -> tuple[int, int] | None:
         """Section and side of the result's critical toe, if it lies on this track."""
-        toe = self.result.critical
+        return self._find(self.result.critical)
+
+    @cached_property
+    def highest_kf(self) -> tuple[int, int] | None:
+        """The same for its toe of highest Kf."""
+        return self._find(self.result.summary["highest_kf"])
+
+    @cached_property
+    def worst(self) -> tuple[int, int] | None:
+        """Section and side of this track's own worst toe."""
+        return self.critical or self.worst_of(self.severity)
+
+    def worst_of(self, values: np.ndarray) -> tuple[int, int] | None:
+        """Section and side of the greatest of (n, 2) values. As in the headline, marked toes count only if all are."""
+        known = np.isfinite(values)
+        for counted in (known & (self.column("doubt") == ""), known):
+            if counted.any():
+                return divmod(int(np.where(counted, values, -np.inf).argmax()), 2)
+        return None
+
+    def _find(self, toe: dict[str, Any] | None) -> tuple[int, int] | None:
         if toe is None or (toe["seam"], toe["surface"]) != (self.seam["seam"], self.surface):
             return None
         index, side = np.argwhere((self.column("section") == toe["section"]) & (self.column("side") == toe["side"]))[0]
         return int(index), int(side)
 
+    @property
+    def statistics(self) -> list[dict[str, Any]]:
+        """Its groups in the summary."""
+        groups = self.result.summary["statistics"]
+        return [group for group in groups if (group["seam"], group["surface"]) == (self.seam["seam"], self.surface)]
+
     @cached_property
-    def worst(self) -> tuple[int, int] | None:
-        """Section and side of this track's own worst toe."""
-        if self.critical or not np.isfinite(self.severity).any():
-            return self.critical
-        return divmod(int(self.severity.argmax()), 2)
+    def unresolved_groups(self) -> set[tuple[str, str]]:
+        """The bands and sides whose statistics take in bounds."""
+        unresolved = self.column("status") == "unresolved"
+        groups = set(zip(*(self.column(name)[unresolved].tolist() for name in ("band", "side")), strict=True))
+        return groups | {(band, "both") for band, _ in groups}
+
+    @cached_property
+    def forward(self) -> np.ndarray:
+        """(n, 3) unit vectors towards greater positions."""
+        along = np.cross(self.records["up"], self.records["across"])
+        advances = np.sum(np.diff(self.records["origin"], axis=0) * along[1:], axis=1)
+        return along * (np.sign(np.sign(advances).sum()) or 1)
 
     @cached_property
     def corners(self) -> np.ndarray:

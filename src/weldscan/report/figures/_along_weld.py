@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from weldscan.report._quantities import RADIUS, STATUS_MEANINGS, UNDERCUT, Quantity, main_quantities
+from weldscan.report._quantities import KF, RADIUS, STATUS_MEANINGS, UNDERCUT, Quantity, main_quantities
 from weldscan.report._tracks import Track, runs
 from weldscan.report.figures import _chart
 from weldscan.report.figures._chart import LEFT, TOP, Axis, Chart
@@ -24,27 +24,38 @@ def histograms(track: Track) -> list[Chart]:
     return [_histogram(track, quantity) for quantity in _measured(track)]
 
 
-def status_flags(track: Track, x: Axis, lanes: tuple[tuple[float, float], ...]) -> list[tuple[str, str]]:
-    """Boxes over the stretches where a toe is not ok, in one lane (top and bottom pixel) for each side."""
-    statuses = track.column("status")
+def status_flags(track: Track, x: Axis, pixels: tuple[float, float], lane: float) -> list[tuple[str, str]]:
+    """A shade over marked sections, and boxes where a toe is not ok: on the top edge for left, the bottom for right."""
+    statuses, (top, bottom) = track.column("status"), sorted(pixels)
     starts, ends = x(track.positions - track.step / 2), x(track.positions + track.step / 2)
     ends = np.maximum(ends, starts + _LEAST_FLAG_PX)
-    layers = []
+
+    def boxes(wanted: np.ndarray, upper: float, lower: float) -> str:
+        spans = sorted({(round(starts[run.start]), round(ends[run.stop - 1])) for run in runs(wanted, track.joined)})
+        return "".join(_chart.box(*span, upper, lower) for span in spans)
+
+    layers = [("marked", boxes(~np.isin(track.column("doubt"), ("", "seam")).all(axis=1), top, bottom))]
     for status in STATUS_MEANINGS:
-        for side, lane in enumerate(lanes):
-            stretches = runs(statuses[:, side] == status, track.joined)
-            spans = sorted({(round(starts[run.start]), round(ends[run.stop - 1])) for run in stretches})
-            layers.append((f"flag {status}", "".join(_chart.box(*span, *lane) for span in spans)))
+        for side, edges in enumerate(((top, top + lane), (bottom - lane, bottom))):
+            layers.append((f"flag {status}", boxes(statuses[:, side] == status, *edges)))
     return layers
 
 
 def worst_ring(track: Track, x: np.ndarray, y: np.ndarray) -> list[tuple[str, str]]:
     """Marks the track's worst toe, given (n,) x and (n, 2) y pixels."""
-    if track.worst is None:
+    return _mark("critical" if track.critical else "worst", _chart.RING, track.worst, x, y)
+
+
+def kf_diamond(track: Track, x: np.ndarray, y: np.ndarray) -> list[tuple[str, str]]:
+    """The same for the toe of highest Kf."""
+    return _mark("highest-kf", _chart.LARGE_DIAMOND, track.highest_kf, x, y)
+
+
+def _mark(style: str, shape: str, at: tuple[int, int] | None, x: np.ndarray, y: np.ndarray) -> list[tuple[str, str]]:
+    if at is None:
         return []
-    index, side = track.worst
-    ring = _chart.marks(x[[index]], y[[index], side], _chart.RING)
-    return [("halo", ring), ("critical" if track.critical else "worst", ring)]
+    path = _chart.marks(x[[at[0]]], y[[at[0]], at[1]], shape)
+    return [("halo", path), (style, path)]
 
 
 def _measured(track: Track) -> list[Quantity]:
@@ -80,9 +91,9 @@ def _strip(track: Track, quantity: Quantity, x_axis: Axis) -> Chart:
             lines.append((f"dots {name}", _chart.marks(x, exact, _chart.DOT)))
         arrow = _chart.UP_ARROW if quantity.bound == "≥" else _chart.DOWN_ARROW
         lines.append((f"bound {name}", _chart.marks(x, np.where(bounded[:, side], y[:, side], np.nan), arrow)))
-    bottom, top = _STRIP_PIXELS
-    flags = status_flags(track, x_axis, ((top, top + 4), (bottom - 4, bottom)))
-    return Chart(quantity.label, x_axis, y_axis, [*flags, *ribbons, *lines, *worst_ring(track, x, y)])
+    flags = status_flags(track, x_axis, _STRIP_PIXELS, lane=4)
+    marks = (kf_diamond(track, x, y) if quantity is KF else []) or worst_ring(track, x, y)
+    return Chart(quantity.label, x_axis, y_axis, [*flags, *ribbons, *lines, *marks])
 
 
 def _histogram(track: Track, quantity: Quantity) -> Chart:

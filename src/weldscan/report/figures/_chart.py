@@ -22,6 +22,7 @@ DOT = "h0"
 UP_ARROW = "m0-4l4 7h-8z"
 DOWN_ARROW = "m0 4l4-7h-8z"
 RING = "m-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0"
+LARGE_DIAMOND = "m-7 0l7-7l7 7l-7 7z"
 
 
 class Tick(NamedTuple):

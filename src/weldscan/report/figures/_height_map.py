@@ -6,10 +6,11 @@ import zlib
 import numpy as np
 
 from weldscan.report._colours import ABOVE_PLATE, BELOW_PLATE, blend
-from weldscan.report._relief import relief_of
+from weldscan.report._flaws import flaws_on
+from weldscan.report._relief import flaw_stations, relief_of
 from weldscan.report._tracks import Track
 from weldscan.report.figures import _chart
-from weldscan.report.figures._along_weld import status_flags, worst_ring
+from weldscan.report.figures._along_weld import kf_diamond, status_flags, worst_ring
 from weldscan.report.figures._chart import RIGHT, TOP, WIDTH, Axis, Chart
 from weldscan.report.page._render import data_uri
 from weldscan.seam import SIDES
@@ -20,6 +21,11 @@ _KEY_PIXELS = ((RIGHT - 280, RIGHT), (4, 14))
 _LEVELS = 127  # colours in the image; index 0 is left transparent, for holes
 _LEAST_RANGE_MM = (-0.2, 0.3)  # so that the noise of a flat surface stays pale
 _STRAY_PERCENT = 0.2  # spatter and stray points must not set the colour scale
+_FLAW_SHAPES = {
+    "pore": "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0-10 0",
+    "crater": "m-6-6h12v12h-12z",
+    "spatter": "m0-6l5.5 9.5h-11z",
+}
 
 
 def height_map(track: Track, x_axis: Axis) -> tuple[Chart, Chart]:
@@ -64,11 +70,24 @@ def _palette(low: float, high: float) -> bytes:
 
 def _toe_lines(track: Track, x_axis: Axis, y_axis: Axis) -> list[tuple[str, str]]:
     x, y = x_axis(track.positions), y_axis(track.toes["point"][..., 0])
-    top, bottom = _PIXELS
-    layers = status_flags(track, x_axis, ((top, top + _FLAG_PX), (bottom - _FLAG_PX, bottom)))
+    layers = status_flags(track, x_axis, _PIXELS, _FLAG_PX)
     for side, name in enumerate(SIDES):
         layers.append((f"line {name}", _chart.line(x, y[:, side], track.joined)))
-    return layers + worst_ring(track, x, y)
+    return layers + _flaw_marks(track, x_axis, y_axis) + kf_diamond(track, x, y) + worst_ring(track, x, y)
+
+
+def flaw_shapes(track: Track) -> dict[str, str]:
+    """The mark of each kind of flaw on this track."""
+    return {kind: _FLAW_SHAPES.get(kind, _chart.RING) for kind in np.unique(flaws_on(track)["kind"]).tolist()}
+
+
+def _flaw_marks(track: Track, x_axis: Axis, y_axis: Axis) -> list[tuple[str, str]]:
+    flaws = flaws_on(track)
+    x, y = x_axis(flaws["position_mm"]), y_axis(flaw_stations(track))
+    paths = "".join(
+        _chart.marks(x, np.where(flaws["kind"] == kind, y, np.nan), shape) for kind, shape in flaw_shapes(track).items()
+    )
+    return [("flaw-halo", paths), ("flaw", paths)]
 
 
 def _png(levels: np.ndarray, palette: bytes) -> str:

@@ -3,22 +3,29 @@
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
 from weldscan._base.options import flag_name
 from weldscan._settings import Settings
+from weldscan.assess import verdict_digest
+from weldscan.report import _provenance
 from weldscan.report._colours import SIDE_COLOURS
-from weldscan.report._headline import at_worst, doubts_of, finding_of, other_notes
-from weldscan.report._quantities import KT, RADIUS, STATUS_MEANINGS, UNDERCUT, main_quantities
+from weldscan.report._flaws import flaws_sentence, gravest_first
+from weldscan.report._headline import NOTHING_MEASURED, headline_of
+from weldscan.report._logo import fitted_logo
+from weldscan.report._quantities import KF, KT, RADIUS, STATUS_MEANINGS, UNDERCUT, doubt_words, main_quantities
 from weldscan.report._tracks import Track, tracks_of
+from weldscan.report._unmeasured import other_notes, unmeasured_of
 from weldscan.report.figures._along_weld import histograms, strips
 from weldscan.report.figures._chart import position_axis
-from weldscan.report.figures._height_map import height_map
-from weldscan.report.page._kt_models import model_name, models_of
-from weldscan.report.page._render import render
+from weldscan.report.figures._height_map import flaw_shapes, height_map
+from weldscan.report.page._kt_models import models_of
+from weldscan.report.page._render import data_uri, render
 from weldscan.report.page._section_viewer import MOST_DATA_BYTES, viewer_parts
 from weldscan.results import Result
-from weldscan.stress import FORMULA_BIAS
 
 _LEAST_VIEWER_BYTES = 2_000_000
+_IN_THE_HEADER = ("label", "logo")
 
 
 def report_html(result: Result) -> str:
@@ -30,15 +37,19 @@ def report_html(result: Result) -> str:
         "report.html",
         summary=result.summary,
         toes=result.toes,
-        finding=finding_of(tracks),
-        doubts=doubts_of(tracks),
+        provenance=_provenance,
+        logo=result._logo and data_uri("image/png", fitted_logo(result._logo)[0]),
+        verdicts=verdict_digest(result.summary),
+        headline=headline_of(tracks),
+        nothing_measured=NOTHING_MEASURED,
+        unmeasured=unmeasured_of(tracks),
+        flaws_sentence=flaws_sentence(result.summary),
+        flaws=gravest_first(result),
         notes=other_notes(result.summary["notes"]),
         parts=[part | viewer for part, viewer in zip(parts, viewers, strict=True)],
         settings=_settings(result.summary["settings"]),
         meanings=STATUS_MEANINGS,
         side_colours=SIDE_COLOURS,
-        model_name=model_name,
-        formula_bias=FORMULA_BIAS,
     )
 
 
@@ -46,7 +57,11 @@ def _part(track: Track) -> dict[str, Any]:
     """All that the page shows of one track."""
     part: dict[str, Any] = {
         "track": track,
-        "worst": [at_worst(track, quantity) for quantity in (KT, RADIUS)],
+        "worst": [track.text(quantity, track.worst) for quantity in (KT, RADIUS)],
+        "highest_kf": track.text(KF, track.worst_of(track.column("kf"))),
+        "marks": [
+            doubt_words(doubt) for doubt in np.unique(track.column("doubt")).tolist() if doubt not in ("", "seam")
+        ],
         "statuses": [status for status in STATUS_MEANINGS if (track.column("status") == status).any()],
         "models": models_of(track),
     }
@@ -55,28 +70,18 @@ def _part(track: Track) -> dict[str, Any]:
     x_axis = position_axis(track)
     return part | {
         "map": height_map(track, x_axis),
+        "flaw_keys": flaw_shapes(track),
         "strips": strips(track, x_axis),
         "histograms": histograms(track),
-        "unresolved": _unresolved_groups(track),
         "quantities": (*main_quantities(track.is_butt), UNDERCUT),
-        "statistics": [
-            entry
-            for entry in track.result.summary["statistics"]
-            if (entry["seam"], entry["surface"]) == (track.seam["seam"], track.surface)
-        ],
     }
-
-
-def _unresolved_groups(track: Track) -> set[tuple[str, str]]:
-    """The bands and sides whose statistics take in bounds."""
-    unresolved = track.column("status") == "unresolved"
-    return set(zip(track.column("band")[unresolved].tolist(), track.column("side")[unresolved].tolist(), strict=True))
 
 
 def _settings(settings: dict[str, Any]) -> list[tuple[str, str, bool]]:
     """Flag, value as one would type it, and whether it differs from the default."""
     defaults = {spec.name: spec.default for spec in fields(Settings)}
-    return [(flag_name(name), _typed(value), value != defaults.get(name)) for name, value in settings.items()]
+    shown = {name: value for name, value in settings.items() if name not in _IN_THE_HEADER}
+    return [(flag_name(name), _typed(value), value != defaults.get(name)) for name, value in shown.items()]
 
 
 def _typed(value: Any, separator: str = ",") -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weldscan.report._headline import model_name
 from weldscan.report._quantities import ELASTIC_BENDING, ELASTIC_TENSION, Quantity
 from weldscan.report._tracks import Track
 from weldscan.report.figures import _chart
@@ -53,8 +54,3 @@ def _model(track: Track, model: Quantity, values: np.ndarray, axis: Axis) -> Mod
         highest=highest,
         pixels=np.nan_to_num(axis(np.array([low, median, high, values[track.worst]])), nan=-99).round(1).tolist(),
     )
-
-
-def model_name(track: Track) -> str:
-    """What filled `kt` on this track. In a scan with both kinds of joint, the default differs between them."""
-    return track.result.summary["settings"]["kt"] or ("kiyak" if track.is_butt else "elastic")

@@ -9,6 +9,7 @@ import numpy as np
 from weldscan.report import _quantities as q
 from weldscan.report._colours import SIDE_COLOURS
 from weldscan.report._quantities import Quantity
+from weldscan.report._section_frames import close_ups, upright_turn
 from weldscan.report._tracks import Track, tracks_of
 from weldscan.report.figures._chart import position_axis
 from weldscan.report.page._packing import pack
@@ -21,12 +22,7 @@ _TOTAL_POINTS = 1_600_000  # at 3 to 4 bytes each
 _MOST_POINTS = 1500  # in one section: more cannot be told apart on the page
 _TOE_SHARE = 0.3  # of a section's points, reserved for each close-up
 
-# Half the side of a toe's close-up, in mm
-_LEAST_REACH = 0.5
-_GREATEST_REACH = 4.0
-_REACH_SPACINGS = 8  # enough points to judge the fit by
-
-_TOE_ROWS = (q.KT, q.ELASTIC_TENSION, q.ELASTIC_BENDING, q.RADIUS, q.RADIUS_3PT, q.ANGLE, q.UNDERCUT, q.OVERLAP)
+_TOE_ROWS = (q.KT, q.KF, q.ELASTIC_TENSION, q.ELASTIC_BENDING, q.RADIUS, q.RADIUS_3PT, q.ANGLE, q.UNDERCUT, q.OVERLAP)
 _BUTT_ROWS = (q.HEIGHT, q.WIDTH, q.UNDERFILL, q.PLATE_ANGLE, q.MISALIGNMENT, q.THICKNESS)
 _FILLET_ROWS = (q.LEG, q.THROAT, q.CONVEXITY, q.WIDTH, q.PLATE_ANGLE, q.THICKNESS)
 
@@ -67,18 +63,17 @@ def viewer_parts(tracks: list[Track], limit_bytes: int) -> list[dict[str, Any]]:
 
 
 def _choose(track: Track, count: int) -> np.ndarray:
-    """The worst section of each of `count` equal stretches."""
+    """The worst section of each of `count` equal stretches, and those that the headline names."""
     severity = track.severity.max(axis=1)
-    if track.worst:
-        severity[track.worst[0]] = np.inf
     stretch = np.arange(len(track)) * count // len(track)
-    return np.lexsort((-severity, stretch))[np.searchsorted(stretch, np.arange(count))]
+    worst = np.lexsort((-severity, stretch))[np.searchsorted(stretch, np.arange(count))]
+    return np.union1d(worst, np.array([at[0] for at in (track.worst, track.highest_kf) if at], int))
 
 
 def _track_json(track: Track, chosen: np.ndarray, most_points: int) -> str:
     """One list for each property, with an entry for each section or, for those of toes, two."""
     sections, toes = track.result._sections, track.toes[chosen]
-    windows = _close_ups(track)[chosen]
+    windows = close_ups(track)[chosen]
     points = [_thin(track.points(at), window, most_points) for at, window in zip(chosen, windows, strict=True)]
     stress = [sections.stress[slice(*sections.stress_offsets[at : at + 2])] for at in track.indices[chosen]]
     start = track.worst[0] if track.worst else len(track) // 2
@@ -88,10 +83,11 @@ def _track_json(track: Track, chosen: np.ndarray, most_points: int) -> str:
         "fillet": not track.is_butt,
         "position": track.positions[chosen].round(3).tolist(),
         "pixel": position_axis(track)(track.positions[chosen]).round(2).tolist(),
-        "turn": _upright_turn(track)[chosen].round(4).tolist(),
+        "turn": upright_turn(track)[chosen].round(4).tolist(),
         "points": _pack(points),
         "stress": _pack(stress),
         "status": track.column("status")[chosen].ravel().tolist(),
+        "doubt": [q.doubt_words(doubt) for doubt in track.column("doubt")[chosen].ravel().tolist()],
         "outline": _pack(list(toes["outline"].reshape(2 * len(chosen), -1, 2))),
         "window": _numbers(windows, 2),
         "radius": _numbers(toes["radius"][..., None], 3),
@@ -107,18 +103,6 @@ def _track_json(track: Track, chosen: np.ndarray, most_points: int) -> str:
     return json.dumps(data, separators=(",", ":"), ensure_ascii=False, allow_nan=False).replace("<", "\\u003c")
 
 
-def _close_ups(track: Track) -> np.ndarray:
-    """(n, 2, 3): x and z of the middle of each toe's close-up, and half its side."""
-    toes = track.toes
-    flank = toes["inflection"] - track.corners
-    length = np.hypot(flank[..., 0], flank[..., 1])
-    wanted = np.fmax(np.fmax(1.1 * length, 1.2 * toes["radius"]), _REACH_SPACINGS * toes["spacing"])
-    reach = np.where(np.isnan(toes["radius"]), _GREATEST_REACH, np.clip(wanted, _LEAST_REACH, _GREATEST_REACH))
-    middle = track.corners + np.nan_to_num(flank / 2 * np.minimum(1, reach / np.maximum(length, 1e-9))[..., None])
-    middle[..., 1] += reach / 4  # the circle lies on the air side
-    return np.concatenate([middle, reach[..., None]], axis=-1)
-
-
 def _thin(points: np.ndarray, windows: np.ndarray, most: int) -> np.ndarray:
     """At most about `most` of the points, dropping those away from the toes first."""
     if len(points) <= most:
@@ -129,16 +113,6 @@ def _thin(points: np.ndarray, windows: np.ndarray, most: int) -> np.ndarray:
         keep[near[:: 1 + int(len(near) / (_TOE_SHARE * most))]] = True
     keep[:: math.ceil(len(points) / (most - keep.sum()))] = True
     return points[keep]
-
-
-def _upright_turn(track: Track) -> np.ndarray:
-    """(n,) radians that lay a fillet's main plate flat, as on a drawing. A butt weld is not turned."""
-    if track.is_butt:
-        return np.zeros(len(track))
-    stress = track.column(q.ELASTIC_TENSION.column)  # far higher on the loaded plate
-    main = np.nansum(stress if np.isfinite(stress).any() else track.toes["plate_length"], axis=0).argmax()
-    direction = track.toes["plate_direction"][:, main]
-    return np.nan_to_num(-np.arctan2(direction[:, 1], direction[:, 0]))
 
 
 def _places(track: Track, chosen: np.ndarray) -> list[str]:

@@ -81,6 +81,8 @@ class Viewer {
       cell.textContent = toes[side].status || "–";
       cell.classList.toggle("warn", toes[side].status !== "ok");
     });
+    const doubts = [...new Set(data.doubt.slice(2 * index, 2 * index + 2))].filter(Boolean);
+    panel.querySelector(".doubt").textContent = doubts.length ? `Marked: ${doubts.join("; ")}` : "";
     const outside = data.outside.slice(2 * index, 2 * index + 2);
     panel.querySelectorAll("[data-column]").forEach((row, n) => {
       row.querySelectorAll("td").forEach((cell, side, cells) => {

@@ -1,0 +1,1 @@
+"""record.pdf: the inspection record, to be signed and filed."""

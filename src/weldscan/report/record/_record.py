@@ -1,0 +1,199 @@
+"""What the inspection record says, on at most two pages."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+
+from weldscan.assess import verdict_digest
+from weldscan.report import _provenance
+from weldscan.report._colours import ACCENT, MUTED, RULE, TONES
+from weldscan.report._flaws import flaws_sentence
+from weldscan.report._headline import NOTHING_MEASURED, Headline, headline_of
+from weldscan.report._logo import fitted_logo
+from weldscan.report._tracks import tracks_of
+from weldscan.report.record._section_drawing import section_drawing
+from weldscan.report.record._sheet import BOTTOM, LEFT, TOP, WIDTH, Block, Sheet, Style, beside, gap, paginate, stacked
+from weldscan.report.record._weld_picture import weld_picture
+from weldscan.results import Result
+
+_MOST_PAGES = 2
+_ATTACHMENT = "full-text.txt"
+_LOGO_MM = (45.0, 16.0)
+_REWORK_COLUMNS = {"name": ("Imperfection", 36), "level": ("Level", 24), "where": ("Where", 62), "text": ("Value", 58)}
+
+_TITLE, _HEADLINE, _HEADING = Style(15, True), Style(10.5, True), Style(9.5, True, ACCENT)
+_BODY, _CAUTION, _SMALL = Style(8.2), Style(8.2, True, TONES["warn"][0]), Style(7, colour=MUTED)
+
+
+@dataclass(frozen=True)
+class _Room:
+    """How much the open-ended parts may take."""
+
+    items: int
+    """In a list."""
+    lines: int
+    """For one of our sentences."""
+    label_lines: int
+
+
+# Tried in turn. The last fits whatever the result holds.
+_ROOMS = (*(_Room(items, 6, lines) for items, lines in ((40, 8), (24, 3), (16, 2), (10, 2), (7, 1))), _Room(5, 4, 1))
+_ROOMS += (_Room(3, 3, 1), _Room(2, 2, 1), _Room(1, 2, 1))
+
+
+def record_pdf(result: Result) -> bytes:
+    """An inspection record of one or two A4 pages: verdict, where to rework, pictures, and lines to sign."""
+    summary, tracks = result.summary, tracks_of(result)
+    name, headline, verdicts = summary["input"]["name"], headline_of(tracks), verdict_digest(summary)
+    full_text = _full_text(summary, verdicts, headline)
+    sheet = Sheet(full_text)
+    pictures = []
+    if not tracks[0].is_profile:
+        pictures.append(stacked([_heading(sheet, "The weld"), weld_picture(sheet, tracks)]))
+    track, at = (headline.peaks[0].track, headline.peaks[0].at) if headline else (tracks[0], (len(tracks[0]) // 2, 0))
+    place = "" if track.is_profile else f": {track.name + ', ' if track.name else ''}at {track.positions[at[0]]:g} mm"
+    title = f"{'The worst' if headline and not track.is_profile else 'The'} section{place}"
+    pictures.append(stacked([_heading(sheet, title), section_drawing(sheet, track, at)]))
+    for room in _ROOMS:
+        sheet.was_shortened = False
+        blocks = [_header(sheet, result, room), *(_verdict(sheet, verdict, room) for verdict in verdicts)]
+        blocks += [_worst_toes(sheet, summary, headline, room), *_rework(sheet, verdicts, room), *pictures]
+        blocks += _list(sheet, "Notes", summary["notes"], _BODY, room)
+        blocks += _list(sheet, "Limits", [text for each in verdicts for text in each["small_print"]], _SMALL, room)
+        blocks.append(stacked([_scan(sheet, summary), *_omissions(sheet), _signatures(sheet)]))
+        if len(pages := paginate(blocks)) <= _MOST_PAGES:
+            break
+    if sheet.was_shortened or sheet.was_coded:
+        sheet.pdf.embed_file(bytes=full_text.encode("utf-8", "backslashreplace"), basename=_ATTACHMENT, compress=True)
+    for number, page in enumerate(pages, 1):
+        sheet.pdf.add_page()
+        page.draw(LEFT, TOP)
+        sheet.text(name, _SMALL, WIDTH - 25).draw(LEFT, BOTTOM + 3)
+        sheet.text(f"Page {number} of {len(pages)}", _SMALL, align="R").draw(LEFT, BOTTOM + 3)
+    sheet.pdf.set_title(f"Inspection record: {name}".encode("utf-8", "replace").decode())
+    sheet.pdf.set_creator("weldscan")
+    return bytes(sheet.pdf.output())
+
+
+def _full_text(summary: dict[str, Any], verdicts: list[dict[str, Any]], headline: Headline | None) -> str:
+    """All that a user may have written, or that the pages may have no room for."""
+    texts = [summary["input"]["name"], *(f"{name}: {text}" for name, text in _provenance.header_fields(summary))]
+    texts += _provenance.seam_sentences(summary)
+    for verdict in verdicts:
+        texts += [verdict["headline"], *verdict["lines"], *verdict["small_print"]]
+        texts += ["; ".join(str(row[key]) for key in _REWORK_COLUMNS) for row in verdict["rework"]]
+    return "\n".join([*texts, *(headline.cautions if headline else ()), *summary["notes"], ""])
+
+
+def _first(sheet: Sheet, texts: list[str], count: int) -> list[str]:
+    """So many of them, and how many more there are."""
+    if len(texts) <= count + 1:
+        return texts
+    sheet.was_shortened = True
+    return [*texts[:count], f"… and {len(texts) - count} more."]
+
+
+def _heading(sheet: Sheet, text: str) -> Block:
+    return stacked([gap(2), sheet.text(text, _HEADING), sheet.rule(RULE), gap(0.4)])
+
+
+def _header(sheet: Sheet, result: Result, room: _Room) -> Block:
+    summary, width = result.summary, WIDTH - (_LOGO_MM[0] + 3 if result._logo else 0)
+    seams = [*_first(sheet, _provenance.seam_sentences(summary), room.items), _provenance.sampling_sentence(summary)]
+    names = [
+        sheet.text("WELD INSPECTION RECORD", Style(8, True, ACCENT)),
+        sheet.text(summary["input"]["name"], _TITLE, width, min(room.lines, 3)),
+        sheet.text(" ".join(seams), Style(8, colour=MUTED), width, room.lines),
+    ]
+    top = beside([stacked(names), _logo(sheet, result._logo)], [WIDTH, 0])
+    fields, shown = _provenance.header_fields(summary), max(2 * room.items, 6)
+    if len(fields) > shown:
+        sheet.was_shortened = True
+        fields = [*fields[: shown - 1], ("…", f"and {len(fields) - shown + 1} more labels")]
+    cells = [
+        stacked([sheet.text(name, _SMALL, 57, room.label_lines), sheet.text(text, _BODY, 57, room.label_lines), gap(1)])
+        for name, text in fields
+    ]
+    rows = [beside(cells[start : start + 3], [WIDTH / 3] * 3) for start in range(0, len(cells), 3)]
+    return stacked([top, gap(0.6), sheet.rule(ACCENT, 0.5), gap(1), *rows, gap(1)])
+
+
+def _logo(sheet: Sheet, logo: bytes | None) -> Block:
+    """It hangs to the left of where it is drawn."""
+    if not logo:
+        return gap(0)
+    picture, size = fitted_logo(logo)
+    scale = min(most / pixels for most, pixels in zip(_LOGO_MM, size, strict=True))
+    width, height = scale * size[0], scale * size[1]
+    return Block(height, lambda x, y: sheet.pdf.image(io.BytesIO(picture), x - width, y, width, height))
+
+
+def _verdict(sheet: Sheet, verdict: dict[str, Any], room: _Room) -> Block:
+    lines = [(text, _BODY, room.lines) for text in _first(sheet, verdict["lines"], room.items)]
+    return sheet.callout(verdict["tone"], [(verdict["headline"], _HEADLINE, room.lines + 1), *lines])
+
+
+def _worst_toes(sheet: Sheet, summary: dict[str, Any], headline: Headline | None, room: _Room) -> Block:
+    ok, total = summary["counts"].get("ok", 0), sum(summary["counts"].values())
+    if headline is None:
+        texts = [(NOTHING_MEASURED[0], _HEADLINE, 1), (NOTHING_MEASURED[1], _BODY, 2)]
+    else:
+        texts = [part for peak in headline.peaks for part in ((str(peak), _HEADLINE, 2), (peak.basis, _SMALL, 2))]
+        texts += [(text, _CAUTION, room.lines) for text in headline.cautions]
+    risk = " The others may be worse than any value given here." * (headline is not None and ok < total)
+    texts.append((f"{ok} of {total} toes were fully measured.{risk} {flaws_sentence(summary)}", _BODY, 3))
+    if "quality" not in summary:
+        texts.append(("No standard was chosen, so this record gives no quality level.", _BODY, 1))
+    return sheet.callout("warn" if headline is None or headline.cautions else "", texts)
+
+
+def _rework(sheet: Sheet, verdicts: list[dict[str, Any]], room: _Room) -> list[Block]:
+    found = [row for verdict in verdicts for row in verdict["rework"]]
+    if not found:
+        return []
+    titles, widths = zip(*_REWORK_COLUMNS.values(), strict=True)
+
+    def row(cells: list[str], style: Style) -> Block:
+        texts = [sheet.text(cell, style, width - 2, room.lines) for cell, width in zip(cells, widths, strict=True)]
+        return stacked([beside(texts, widths), sheet.rule(RULE)])
+
+    rows = [row([str(each[key]) for key in _REWORK_COLUMNS], _BODY) for each in found[: room.items]]
+    sheet.was_shortened |= len(rows) < len(found)
+    if more := len(found) - len(rows) + sum(verdict["more"] for verdict in verdicts):
+        rows.append(sheet.text(f"… and {more} more. toes.csv has the level of every toe.", _BODY))
+    return [stacked([_heading(sheet, "Where to rework"), row(list(titles), _SMALL), rows[0]]), *rows[1:]]
+
+
+def _list(sheet: Sheet, title: str, texts: list[str], style: Style, room: _Room) -> list[Block]:
+    bullet = sheet.text("•", style)
+    items = [
+        beside([bullet, sheet.text(text, style, WIDTH - 3, room.lines)], [3, 0])
+        for text in _first(sheet, texts, room.items)
+    ]
+    return [stacked([_heading(sheet, title), items[0]]), *items[1:]] if items else []
+
+
+def _scan(sheet: Sheet, summary: dict[str, Any]) -> Block:
+    facts = [*_provenance.scan_facts(summary), ("Measured with", f"weldscan {summary['version']}")]
+    blocks = [_heading(sheet, "The scan"), sheet.text(" ".join(f"{a}: {b}." for a, b in facts), _BODY, most_lines=4)]
+    if digest := summary["input"].get("hash"):
+        blocks += [sheet.text(f"Hash: {digest}", _BODY), sheet.text(_provenance.hash_scope(summary), _SMALL, WIDTH, 2)]
+    return stacked(blocks)
+
+
+def _omissions(sheet: Sheet) -> list[Block]:
+    causes = ["Text that ends in … was cut for room."] * sheet.was_shortened
+    causes += ["[U+…] is the code of a character that no font on the computer had."] * sheet.was_coded
+    text = " ".join([*causes, f"The file {_ATTACHMENT}, attached to this PDF, has it all as written."])
+    return [gap(1), sheet.text(text, _CAUTION, most_lines=3)] if causes else []
+
+
+def _signatures(sheet: Sheet) -> Block:
+    widths = (26, 55, 30, 69)
+
+    def line(words: str, width: float) -> Block:
+        return stacked([gap(9), sheet.rule(MUTED, 0.2, width - 4), sheet.text(words, _SMALL)])
+
+    lines = [line(words, width) for words, width in zip(_provenance.SIGNED_WITH, widths[1:], strict=True)]
+    signers = [stacked([gap(6), sheet.text(signer, _BODY)]) for signer in _provenance.SIGNERS]
+    return stacked([beside([signer, *lines], widths) for signer in signers])
