@@ -12,6 +12,7 @@ from weldscan.geometry import Sections
 from weldscan.report import report_html
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+_DRIVER_CHATTER = "GL Driver Message"  # headless Chromium logs it for any WebGL page
 
 
 @pytest.fixture(scope="session")
@@ -103,7 +104,7 @@ def open_report(browser, tmp_path):
         path.write_text(report_html(result), encoding="utf-8")
         page = context.new_page()
         page.on("pageerror", complaints.append)
-        page.on("console", lambda message: complaints.append(message.text))
+        page.on("console", lambda message: _DRIVER_CHATTER in message.text or complaints.append(message.text))
         page.on("request", lambda request: request.url == path.as_uri() or complaints.append(request.url))
         page.goto(path.as_uri())
         return page

@@ -51,9 +51,8 @@ def flaw_stations(track: Track) -> np.ndarray:
     frames, directions = track.records[nearest], _plate_directions(track)
     offsets = np.column_stack([flaws[f"{axis}_mm"] for axis in "xyz"]) - frames["origin"]
     points = np.column_stack([flaws["across_mm"], np.sum(offsets * frames["up"], axis=1)])
-    return np.array(
-        [_unfold(p[None], track.corners[at], directions[at])[0][0] for p, at in zip(points, nearest, strict=True)]
-    )
+    toes = zip(points[:, None], track.corners[nearest], directions[nearest], strict=True)
+    return np.array([_unfold(*each)[0][0] for each in toes])
 
 
 def _plate_directions(track: Track) -> np.ndarray:

@@ -22,6 +22,8 @@ from weldscan.report.figures._height_map import flaw_shapes, height_map
 from weldscan.report.page._kt_models import models_of
 from weldscan.report.page._render import data_uri, render
 from weldscan.report.page._section_viewer import MOST_DATA_BYTES, viewer_parts
+from weldscan.report.scene._embed import scene_html
+from weldscan.report.scene._weld import weld_scene
 from weldscan.results import Result
 
 _LEAST_VIEWER_BYTES = 2_000_000
@@ -39,6 +41,7 @@ def report_html(result: Result) -> str:
         toes=result.toes,
         provenance=_provenance,
         logo=result._logo and data_uri("image/png", fitted_logo(result._logo)[0]),
+        scene=None if tracks[0].is_profile else scene_html(weld_scene(result)),
         verdicts=verdict_digest(result.summary),
         headline=headline_of(tracks),
         nothing_measured=NOTHING_MEASURED,
