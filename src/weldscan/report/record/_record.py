@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 from weldscan.assess import verdict_digest
@@ -10,13 +11,12 @@ from weldscan.report._colours import ACCENT, MUTED, RULE, TONES
 from weldscan.report._flaws import flaws_sentence
 from weldscan.report._headline import NOTHING_MEASURED, Headline, headline_of
 from weldscan.report._logo import fitted_logo
-from weldscan.report._tracks import tracks_of
+from weldscan.report._tracks import Track, tracks_of
 from weldscan.report.record._section_drawing import section_drawing
 from weldscan.report.record._sheet import BOTTOM, LEFT, TOP, WIDTH, Block, Sheet, Style, beside, gap, paginate, stacked
 from weldscan.report.record._weld_picture import weld_picture
 from weldscan.results import Result
 
-_MOST_PAGES = 2
 _ATTACHMENT = "full-text.txt"
 _LOGO_MM = (45.0, 16.0)
 _REWORK_COLUMNS = {"name": ("Imperfection", 36), "level": ("Level", 24), "where": ("Where", 62), "text": ("Value", 58)}
@@ -36,9 +36,13 @@ class _Room:
     label_lines: int
 
 
-# Tried in turn. The last fits whatever the result holds.
-_ROOMS = (*(_Room(items, 6, lines) for items, lines in ((40, 8), (24, 3), (16, 2), (10, 2), (7, 1))), _Room(5, 4, 1))
-_ROOMS += (_Room(3, 3, 1), _Room(2, 2, 1), _Room(1, 2, 1))
+# Most pages, the height of the weld's picture in mm, and the room: tried in turn. The last fits any result.
+_LAYOUTS = (
+    (1, 52, _Room(40, 8, 8)),
+    (2, 85, _Room(40, 8, 8)),
+    *((2, 52, _Room(*room)) for room in ((40, 8, 8), (24, 6, 3), (16, 6, 2), (10, 6, 2), (7, 6, 1), (5, 4, 1))),
+    *((2, 40, _Room(*room)) for room in ((3, 3, 1), (2, 2, 1), (1, 2, 1))),
+)
 
 
 def record_pdf(result: Result) -> bytes:
@@ -47,21 +51,16 @@ def record_pdf(result: Result) -> bytes:
     name, headline, verdicts = summary["input"]["name"], headline_of(tracks), verdict_digest(summary)
     full_text = _full_text(summary, verdicts, headline)
     sheet = Sheet(full_text)
-    pictures = []
-    if not tracks[0].is_profile:
-        pictures.append(stacked([_heading(sheet, "The weld"), weld_picture(sheet, tracks)]))
-    track, at = (headline.peaks[0].track, headline.peaks[0].at) if headline else (tracks[0], (len(tracks[0]) // 2, 0))
-    place = "" if track.is_profile else f": {track.name + ', ' if track.name else ''}at {track.positions[at[0]]:g} mm"
-    title = f"{'The worst' if headline and not track.is_profile else 'The'} section{place}"
-    pictures.append(stacked([_heading(sheet, title), section_drawing(sheet, track, at)]))
-    for room in _ROOMS:
+    rework = [stretch for verdict in verdicts for stretch in verdict["rework"]]
+    section, pictures = _section(sheet, tracks, headline), cache(partial(_picture, sheet, tracks, rework))
+    for most_pages, picture_height, room in _LAYOUTS:
         sheet.was_shortened = False
         blocks = [_header(sheet, result, room), *(_verdict(sheet, verdict, room) for verdict in verdicts)]
-        blocks += [_worst_toes(sheet, summary, headline, room), *_rework(sheet, verdicts, room), *pictures]
-        blocks += _list(sheet, "Notes", summary["notes"], _BODY, room)
+        blocks += [_worst_toes(sheet, summary, headline, room), *_rework(sheet, summary, verdicts, room)]
+        blocks += [pictures(picture_height), section, *_list(sheet, "Notes", summary["notes"], _BODY, room)]
         blocks += _list(sheet, "Limits", [text for each in verdicts for text in each["small_print"]], _SMALL, room)
         blocks.append(stacked([_scan(sheet, summary), *_omissions(sheet), _signatures(sheet)]))
-        if len(pages := paginate(blocks)) <= _MOST_PAGES:
+        if len(pages := paginate(blocks)) <= most_pages:
             break
     if sheet.was_shortened or sheet.was_coded:
         sheet.pdf.embed_file(bytes=full_text.encode("utf-8", "backslashreplace"), basename=_ATTACHMENT, compress=True)
@@ -147,7 +146,7 @@ def _worst_toes(sheet: Sheet, summary: dict[str, Any], headline: Headline | None
     return sheet.callout("warn" if headline is None or headline.cautions else "", texts)
 
 
-def _rework(sheet: Sheet, verdicts: list[dict[str, Any]], room: _Room) -> list[Block]:
+def _rework(sheet: Sheet, summary: dict[str, Any], verdicts: list[dict[str, Any]], room: _Room) -> list[Block]:
     found = [row for verdict in verdicts for row in verdict["rework"]]
     if not found:
         return []
@@ -161,7 +160,21 @@ def _rework(sheet: Sheet, verdicts: list[dict[str, Any]], room: _Room) -> list[B
     sheet.was_shortened |= len(rows) < len(found)
     if more := len(found) - len(rows) + sum(verdict["more"] for verdict in verdicts):
         rows.append(sheet.text(f"… and {more} more. toes.csv has the level of every toe.", _BODY))
-    return [stacked([_heading(sheet, "Where to rework"), row(list(titles), _SMALL), rows[0]]), *rows[1:]]
+    title = "Where to rework" + ", to reach a higher level" * (summary["quality"]["required"] is None)
+    return [stacked([_heading(sheet, title), row(list(titles), _SMALL), rows[0]]), *rows[1:]]
+
+
+def _picture(sheet: Sheet, tracks: list[Track], rework: list[dict[str, Any]], height: float) -> Block:
+    if tracks[0].is_profile:
+        return gap(0)
+    return stacked([_heading(sheet, "The weld"), weld_picture(sheet, tracks, rework, height)])
+
+
+def _section(sheet: Sheet, tracks: list[Track], headline: Headline | None) -> Block:
+    track, at = (headline.peaks[0].track, headline.peaks[0].at) if headline else (tracks[0], (len(tracks[0]) // 2, 0))
+    place = f"{track.name + ', ' if track.name else ''}at {track.positions[at[0]]:g} mm"
+    title = "The section" if track.is_profile else f"{'The worst' if headline else 'A'} section: {place}"
+    return stacked([_heading(sheet, title), section_drawing(sheet, track, at)])
 
 
 def _list(sheet: Sheet, title: str, texts: list[str], style: Style, room: _Room) -> list[Block]:

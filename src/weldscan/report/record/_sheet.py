@@ -90,7 +90,7 @@ class Sheet:
 
     def label(self, x: float, y: float, text: str, style: Style) -> None:
         """A few words of a drawing, centred on a point."""
-        self.text(text, style, align="C").draw(x - WIDTH / 2, y - style.line / 2)
+        self.text(text, style).draw(x - self.width_of(text, style) / 2, y - style.line / 2)
 
     def rule(self, colour: str, thickness: float = 0.15, width: float = WIDTH) -> Block:
         def draw(x: float, y: float) -> None:

@@ -1,6 +1,7 @@
 """The lines and words on the weld's picture."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,13 +14,15 @@ from weldscan.seam import SIDES
 
 # In mm on the page
 _ARROW, _ARROW_HEAD = 9.0, 1.8
-_TICK_PITCH = 22.0
+_TICK_PITCH = 11.0
 _LABEL_DISTANCES = (2.0, 5.0, 9.0, 14.0)
 _HIDDEN_BEHIND = 2.0  # a toe this far behind the surface is out of sight
 
+_NEAR_START_MM = 3.0  # along the weld: position 0 is drawn if the first section is this close to it
 _MOST_FLAWS = 200
 _MOST_LINE_POINTS = 600
 _LABEL_WAYS = np.array([(0, -1), (0, 1), (-1, 0), (1, 0), (-1, -1), (1, -1), (-1, 1), (1, 1)])
+_ROUNDED = {"stroke_cap_style": "round", "stroke_join_style": "round"}
 
 
 class Marks:
@@ -42,20 +45,31 @@ class Marks:
             for wanted, width, dash in ((behind > _HIDDEN_BEHIND, 0.2, 0.4), (behind <= _HIDDEN_BEHIND, 0.45, 0)):
                 dashes = {"dash": dash, "gap": 2 * dash}
                 with self.pdf.local_context(draw_color=SIDE_COLOURS[name], line_width=width, dash_pattern=dashes):
-                    for run in runs(wanted[:, side], track.joined):
-                        line = points[run, side, :2][:: 1 + len(track) // _MOST_LINE_POINTS] + self.corner
-                        self.pdf.polyline([*line.tolist(), (line[-1] + 0.1).tolist()])
+                    self._lines(track, points[:, side, :2] + self.corner, wanted[:, side])
+
+    def rework(self, track: Track, stretches: list[dict[str, Any]]) -> None:
+        """A broad stroke along the toe, or along the middle for an imperfection of the whole section."""
+        toes = self._on_page(track.to_scan(track.corners))
+        for each in stretches:
+            if (each.get("seam"), each.get("surface")) == (track.seam["seam"], track.surface):
+                line = toes[:, SIDES.index(each["side"])] if each["side"] in SIDES else toes.mean(axis=1)
+                is_near = (
+                    np.abs(track.positions - np.clip(track.positions, each["from_mm"], each["to_mm"])) <= track.step / 2
+                )
+                with self.pdf.local_context(draw_color=CRITICAL, line_width=2.2, stroke_opacity=0.3, **_ROUNDED):
+                    self._lines(track, line, is_near)
 
     def flaws(self, flaws: Table) -> None:
         for place in np.column_stack([flaws[f"{axis}_mm"] for axis in "xyz"])[:_MOST_FLAWS]:
             self._ring(self._on_page(place), 0.9, FLAW)
 
     def start(self, track: Track, is_named: bool) -> None:
-        """The first section, and an arrow from it along the weld."""
-        toes = self._on_page(track.to_scan(track.corners)[0])
-        tail = toes.mean(axis=0)
-        origin = track.records["origin"][0]
-        way = self._on_page(origin + track.forward[0]) - self._on_page(origin)
+        """Position 0, or the first band's start, and an arrow from there along the weld."""
+        first = float(track.positions[0])
+        back = first if first <= _NEAR_START_MM else 0.0
+        start = track.to_scan(track.corners)[0].mean(axis=0) - back * track.forward[0]
+        tail = self._on_page(start)
+        way = self._on_page(start + track.forward[0]) - tail
         way /= max(float(np.linalg.norm(way)), 1e-9)
         tip, sideways = tail + _ARROW * way, way[::-1] * [1, -1] * _ARROW_HEAD / 2.5
         with self.pdf.local_context(draw_color=INK, fill_color=INK, line_width=0.4):
@@ -63,9 +77,7 @@ class Marks:
             head = [tip, tip - _ARROW_HEAD * way + sideways, tip - _ARROW_HEAD * way - sideways]
             self.pdf.polygon([tuple(point) for point in head], style="F")
         self.taken.append(((tail + tip) / 2, np.abs(tip - tail) / 2 + 0.5))
-        first = float(track.positions[0])
-        # The first section lies a step in from the end, which is too little to see.
-        words = "position 0" if first <= 2 * track.step else f"position {first:g}"
+        words = f"position {first - back:g}"
         name = f"seam {track.seam['seam']}, " * is_named
         self._label(tail, name + words + " (may be no weld)" * bool(track.seam["doubts"]), INK, -way)
 
@@ -92,6 +104,11 @@ class Marks:
 
     def _on_page(self, points: np.ndarray) -> np.ndarray:
         return self.project(points)[..., :2] + self.corner
+
+    def _lines(self, track: Track, points: np.ndarray, wanted: np.ndarray) -> None:
+        for run in runs(wanted, track.joined):
+            line = points[run][:: 1 + len(track) // _MOST_LINE_POINTS]
+            self.pdf.polyline([*line.tolist(), (points[run][-1] + 0.05).tolist()])
 
     def _ring(self, centre: np.ndarray, radius: float, colour: str) -> None:
         for stroke, width in (("#ffffff", 0.8), (colour, 0.4)):

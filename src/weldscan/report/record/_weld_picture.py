@@ -1,6 +1,7 @@
 """The weld as one would see it on the part, with position 0, the direction and the sides marked."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from PIL import Image, ImageDraw
@@ -12,7 +13,7 @@ from weldscan.report._tracks import Track
 from weldscan.report.record._sheet import WIDTH, Block, Sheet, Style, stacked
 from weldscan.report.record._weld_marks import Marks
 
-_MOST_HEIGHT, _MARGINS = 56.0, (16.0, 7.0)  # in mm on the page
+_LEAST_HEIGHT, _MARGINS = 28.0, (20.0, 7.0)  # in mm on the page
 _PIXELS_PER_MM = 10
 _MOST_SECTIONS, _EVERY_NTH_STATION = 300, 3
 _TILT, _SWING = 0.65, 0.35  # of the eye, across and along the weld, for each unit above it
@@ -30,17 +31,18 @@ class _View:
         return points @ self.axes + self.shift
 
 
-def weld_picture(sheet: Sheet, tracks: list[Track]) -> Block:
+def weld_picture(sheet: Sheet, tracks: list[Track], rework: list[dict[str, Any]], most_height: float) -> Block:
     main = next((track for track in tracks if track.critical), tracks[0])
     quads = np.concatenate([_quads(track, _MOST_SECTIONS * len(track) // sum(map(len, tracks))) for track in tracks])
     corners = [track.to_scan(track.corners).reshape(-1, 3) for track in tracks]
-    view, height = _view(main, np.concatenate([quads.reshape(-1, 3), *corners]))
-    picture, depths = _shaded(view(quads), height)
+    view, height = _view(main, np.concatenate([quads.reshape(-1, 3), *corners]), most_height)
 
     def draw(x: float, y: float) -> None:
+        picture, depths = _shaded(view(quads), height)
         sheet.pdf.image(picture, x, y, WIDTH, height)
         marks = Marks(sheet, view, depths, (x, y, WIDTH, height))
         for track in tracks:
+            marks.rework(track, rework)
             marks.toe_lines(track)
         marks.flaws(gravest_first(main.result))
         others = [track for track in tracks if track.surface == "face" and track.seam is not main.seam]
@@ -59,8 +61,9 @@ def weld_picture(sheet: Sheet, tracks: list[Track]) -> Block:
         "Rebuilt from the sections. Positions are in mm, and run along the arrow. "
         "The left toe is blue, the right one orange, and either is dotted where it lies behind the surface."
     )
+    key += " The stretches to rework are shaded red." * bool(rework)
     key += " Small pink rings are flaws." * bool(len(main.result.flaws["kind"]))
-    return stacked([Block(height, draw), sheet.text(key, Style(7, colour=MUTED), most_lines=2)])
+    return stacked([Block(height, draw), sheet.text(key, Style(7, colour=MUTED), most_lines=3)])
 
 
 def _quads(track: Track, count: int) -> np.ndarray:
@@ -73,7 +76,7 @@ def _quads(track: Track, count: int) -> np.ndarray:
     return quads[np.isfinite(quads).all(axis=(1, 2))]
 
 
-def _view(track: Track, points: np.ndarray) -> tuple[_View, float]:
+def _view(track: Track, points: np.ndarray, most_height: float) -> tuple[_View, float]:
     """From the air side and a little aslant, with the weld across the page. Also the picture's height."""
     frames = track.records[track.worst[0] if track.worst else 0]
     up, along = track.records["up"].mean(axis=0), track.forward[len(track) // 2]
@@ -89,8 +92,8 @@ def _view(track: Track, points: np.ndarray) -> tuple[_View, float]:
     axes = np.column_stack([right, np.cross(right, eye), eye])
     low, high = (points @ axes).min(axis=0), (points @ axes).max(axis=0)
     spans = np.maximum(high - low, 1)
-    scale = np.min((np.array([WIDTH, _MOST_HEIGHT]) - 2 * np.array(_MARGINS)) / spans[:2])
-    height = max(float(scale * spans[1] + 2 * _MARGINS[1]), _MOST_HEIGHT / 2)
+    scale = np.min((np.array([WIDTH, most_height]) - 2 * np.array(_MARGINS)) / spans[:2])
+    height = max(float(scale * spans[1] + 2 * _MARGINS[1]), _LEAST_HEIGHT)
     return _View(scale * axes, np.array([WIDTH / 2, height / 2, 0]) - scale * (low + high) / 2), height
 
 
