@@ -18,6 +18,7 @@ from weldscan.report.record._weld_picture import weld_picture
 from weldscan.results import Result
 
 _ATTACHMENT = "full-text.txt"
+_SHORT_LABEL = 60  # characters; a longer label takes the page's whole width
 _LOGO_MM = (45.0, 16.0)
 _REWORK_COLUMNS = {"name": ("Imperfection", 36), "level": ("Level", 24), "where": ("Where", 62), "text": ("Value", 58)}
 
@@ -109,11 +110,16 @@ def _header(sheet: Sheet, result: Result, room: _Room) -> Block:
     if len(fields) > shown:
         sheet.was_shortened = True
         fields = [*fields[: shown - 1], ("…", f"and {len(fields) - shown + 1} more labels")]
-    cells = [
-        stacked([sheet.text(name, _SMALL, 57, room.label_lines), sheet.text(text, _BODY, 57, room.label_lines), gap(1)])
-        for name, text in fields
-    ]
-    rows = [beside(cells[start : start + 3], [WIDTH / 3] * 3) for start in range(0, len(cells), 3)]
+
+    def cell(field: tuple[str, str], width: float) -> Block:
+        texts = (
+            sheet.text(text, style, width, room.label_lines) for text, style in zip(field, (_SMALL, _BODY), strict=True)
+        )
+        return stacked([*texts, gap(1)])
+
+    short = [cell(field, WIDTH / 3 - 3) for field in fields if max(map(len, field)) <= _SHORT_LABEL]
+    rows = [beside(short[start : start + 3], [WIDTH / 3] * 3) for start in range(0, len(short), 3)]
+    rows += [cell(field, WIDTH) for field in fields if max(map(len, field)) > _SHORT_LABEL]
     return stacked([top, gap(0.6), sheet.rule(ACCENT, 0.5), gap(1), *rows, gap(1)])
 
 

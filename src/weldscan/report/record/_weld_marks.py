@@ -74,6 +74,7 @@ class Marks:
         tip, sideways = tail + _ARROW * way, way[::-1] * [1, -1] * _ARROW_HEAD / 2.5
         with self.pdf.local_context(draw_color=INK, fill_color=INK, line_width=0.4):
             self.pdf.line(*tail.tolist(), *(tip - _ARROW_HEAD * way).tolist())
+            self.pdf.circle(tail[0], tail[1], 0.7, style="F")
             head = [tip, tip - _ARROW_HEAD * way + sideways, tip - _ARROW_HEAD * way - sideways]
             self.pdf.polygon([tuple(point) for point in head], style="F")
         self.taken.append(((tail + tip) / 2, np.abs(tip - tail) / 2 + 0.5))
@@ -89,6 +90,7 @@ class Marks:
     def toe(self, track: Track, at: tuple[int, int], words: str) -> None:
         toes = self._on_page(track.to_scan(track.corners)[at[0]])
         self._ring(toes[at[1]], 1.4, CRITICAL)
+        self.taken.append((toes[at[1]], np.full(2, 1.6)))
         self._label(toes[at[1]], words, CRITICAL, toes[at[1]] - toes[1 - at[1]])
 
     def positions(self, track: Track) -> None:

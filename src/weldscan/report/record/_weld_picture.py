@@ -17,6 +17,7 @@ _LEAST_HEIGHT, _MARGINS = 28.0, (20.0, 7.0)  # in mm on the page
 _PIXELS_PER_MM = 10
 _MOST_SECTIONS, _EVERY_NTH_STATION = 300, 3
 _TILT, _SWING = 0.65, 0.35  # of the eye, across and along the weld, for each unit above it
+_FILLET_TILT = 0.2  # more would show one plate edge on
 _ROUND = 0.3  # a seam whose normals average to less than this goes round a pipe
 _STEEL = np.array([214, 219, 226])
 
@@ -85,7 +86,7 @@ def _view(track: Track, points: np.ndarray, most_height: float) -> tuple[_View, 
         eye = _TILT * frames["up"] + frames["across"]
     else:
         up /= np.linalg.norm(up)
-        eye = up + _TILT * np.cross(along, up) - _SWING * along
+        eye = up + (_TILT if track.is_butt else _FILLET_TILT) * np.cross(along, up) - _SWING * along
     eye /= np.linalg.norm(eye)
     right = along - eye * (along @ eye)
     right /= np.linalg.norm(right)
