@@ -1,12 +1,11 @@
 """How each measured quantity is named and written, so that all tables and charts agree."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from weldscan._base.table import Table
-from weldscan.report.page._render import NOT_MEASURED, fixed
+from weldscan.report.page._render import all_fixed
 
 _UNKNOWN_SPREAD = 100  # in any of our units, more says only that the fit could not tell
 
@@ -47,19 +46,19 @@ class Quantity:
         values = np.where(rows >= 0, toes[self.column][rows], np.nan)
         spreads = toes[self.uncertainty][rows] if self.uncertainty else np.full(len(rows), np.nan)
         unresolved = toes["status"][rows] == "unresolved"
-        return list(map(self._text, values.tolist(), spreads.tolist(), unresolved.tolist()))
-
-    def _text(self, value: float, spread: float, unresolved: bool) -> str:
-        if not math.isfinite(value):
-            return NOT_MEASURED
-        text = fixed(value, self.decimals)
-        if unresolved and self.bound:
-            return f"{self.bound} {text}"
-        if not math.isfinite(spread):
-            return text
-        if spread > _UNKNOWN_SPREAD:
-            return f"{text} ± ?"
-        return f"{text} ± {max(spread, 10**-self.decimals):.{self.decimals}f}"  # never claim ± 0
+        texts = all_fixed(values, self.decimals)
+        if not (self.bound or self.uncertainty):
+            return texts
+        is_bound = np.isfinite(values) & unresolved & bool(self.bound)
+        is_spread = np.isfinite(values + spreads) & ~is_bound
+        margins = all_fixed(np.maximum(spreads[is_spread], 10.0**-self.decimals), self.decimals)  # never claim ± 0
+        for at, margin, is_unknown in zip(
+            np.flatnonzero(is_spread).tolist(), margins, (spreads[is_spread] > _UNKNOWN_SPREAD).tolist(), strict=True
+        ):
+            texts[at] += " ± ?" if is_unknown else f" ± {margin}"
+        for at in np.flatnonzero(is_bound).tolist():
+            texts[at] = f"{self.bound} {texts[at]}"
+        return texts
 
 
 RADIUS = Quantity("toe_radius_mm", "Toe radius", uncertainty="toe_radius_u_mm", bound="≤")

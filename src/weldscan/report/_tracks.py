@@ -12,6 +12,7 @@ from weldscan.results import Result
 from weldscan.seam import SIDES, SURFACES
 
 _NEIGHBOUR_STEPS = 1.5  # sections further apart than this many steps have a missing one between them
+_POINTS_AT_ONCE = 32_768  # so that work on them stays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,17 @@ class Track:
     def toes(self) -> np.ndarray:
         return self.result._sections.toes[self.indices]
 
-    @property
+    @cached_property
     def positions(self) -> np.ndarray:
-        return self.records["position"]
+        return self.records["position"].copy()
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        return self.toes["row"].copy()  # picking one field out of the records is slow
 
     def column(self, name: str) -> np.ndarray:
         """(n, 2) values of a column of the table; NaN or "" for a toe out of view."""
-        values, rows = self.result.toes[name], self.toes["row"]
+        values, rows = self.result.toes[name], self._rows
         return np.where(rows >= 0, values[rows], np.nan if values.dtype.kind in "fiu" else "")
 
     def text(self, quantity: Quantity, at: tuple[int, int] | None) -> str:
@@ -175,6 +180,12 @@ def tracks_of(result: Result) -> list[Track]:
         for code, surface in enumerate(SURFACES)
     )
     return [track for track in tracks if len(track)]
+
+
+def batches(counts: np.ndarray) -> list[slice]:
+    """Curves of so many points each, in runs that are best worked on together."""
+    cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _POINTS_AT_ONCE)) + 1
+    return [slice(*ends) for ends in pairwise([0, *cuts.tolist(), len(counts)])]
 
 
 def runs(wanted: np.ndarray, joined: np.ndarray) -> list[slice]:

@@ -4,33 +4,52 @@ Each number is the change from the row before, in thousandths, with its sign mov
 It is written five bits to a character, lowest first; a sixth bit says that more follow.
 """
 
-from itertools import pairwise
-
 import numpy as np
 
-_ALPHABET = np.frombuffer(b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/", np.uint8)
+from weldscan.report._tracks import batches
+
+_ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 _PER_UNIT = 1000  # a micrometre, which is finer than any scanner
-_DIGITS = 6
-_LARGEST = 2 ** (5 * _DIGITS - 2) - 1
+_LARGEST = 2**28 - 1
+_TABLED = 2**15  # nearly every number takes at most three characters, and is looked up
+
+
+def _spellings() -> np.ndarray:
+    """Four bytes for each number, padded with zeros. The last entry holds the place of a longer number."""
+    numbers, shifts = np.arange(_TABLED + 1)[:, None], np.array([0, 5, 10, 15])
+    digits = (numbers >> shifts & 31) + 32 * (numbers >> shifts > 31)
+    letters = np.frombuffer(_ALPHABET.encode(), np.uint8)[digits] * ((numbers >> shifts > 0) | (shifts == 0))
+    letters[-1] = list(b"%s\0\0")
+    return letters.view(np.uint32).ravel()
+
+
+_SPELLINGS = _spellings()
 
 
 def pack(rows: np.ndarray, counts: np.ndarray) -> list[str]:
-    """One text for each curve, where `counts` says how many of the (n, k) finite rows each curve has."""
+    """One text for each curve, where `counts` says how many of the (n, k) rows each has. Rows with NaN are left out."""
     offsets = np.concatenate([[0], np.cumsum(counts)])
-    whole = np.clip(np.rint(rows * _PER_UNIT), -_LARGEST, _LARGEST).astype(np.int32)
-    changes = np.diff(whole, axis=0, prepend=np.int32(0))
-    firsts = offsets[:-1][counts > 0]
+    return [text for run in batches(counts) for text in _pack(rows, offsets[run.start : run.stop + 1])]
+
+
+def _pack(rows: np.ndarray, offsets: np.ndarray) -> list[str]:
+    rows, offsets = rows[offsets[0] : offsets[-1]] * _PER_UNIT, offsets - offsets[0]
+    if not np.isfinite(rows).all():
+        is_known = np.isfinite(rows).all(axis=1)
+        rows, offsets = rows[is_known], np.concatenate([[0], np.cumsum(is_known)])[offsets]
+    whole = np.rint(rows.clip(-_LARGEST, _LARGEST)).astype(np.int32)
+    is_filled = offsets[1:] > offsets[:-1]
+    firsts, ends = offsets[:-1][is_filled], offsets[1:][is_filled]
+    changes = whole.copy()
+    changes[1:] -= whole[:-1]
     changes[firsts] = whole[firsts]
-    rest = ((changes << 1) ^ (changes >> 31)).ravel()
-    digits = np.full((len(rest), _DIGITS), 0, np.uint8)
-    lengths = np.ones(len(rest), np.uint8)
-    for place in range(_DIGITS):
-        more = rest > 31
-        digits[:, place] = (rest & 31) + 32 * more
-        if not more.any():
-            break
-        lengths += more
-        rest >>= 5
-    text = _ALPHABET[digits[np.arange(_DIGITS) < lengths[:, None]]].tobytes().decode()
-    ends = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])[offsets * rows.shape[1]]
-    return [text[start:end] for start, end in pairwise(ends.tolist())]
+    numbers = ((changes << 1) ^ (changes >> 31)).ravel()
+    spelt = _SPELLINGS.take(numbers, mode="clip")
+    spelt.view(np.uint8)[ends * rows.shape[1] * spelt.itemsize - 1] = ord(" ")
+    text = spelt.tobytes().translate(None, b"\0").decode() % tuple(map(_spell, numbers[numbers >= _TABLED].tolist()))
+    texts = iter(text.split(" "))
+    return [next(texts) if has_rows else "" for has_rows in is_filled.tolist()]
+
+
+def _spell(number: int) -> str:
+    return _ALPHABET[number] if number < 32 else _ALPHABET[32 + (number & 31)] + _spell(number >> 5)

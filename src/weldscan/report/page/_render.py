@@ -7,6 +7,8 @@ import math
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from weldscan._version import __version__
 
 if TYPE_CHECKING:
@@ -43,6 +45,13 @@ def fixed(value: float | None, decimals: int = 2) -> str:
     return f"{value:z.{decimals}f}".replace("-", "−")
 
 
+def all_fixed(values: np.ndarray, decimals: int = 2) -> list[str]:
+    """`fixed` for thousands of numbers."""
+    zero = f"{0:.{decimals}f} "
+    text = (f"%.{decimals}f " * len(values)) % tuple(np.where(np.isfinite(values), values, np.nan).tolist())
+    return text.replace(f"-{zero}", zero).replace("-", "−").replace("nan", NOT_MEASURED).split()
+
+
 def _css_text(markup: str) -> str:
     """Escaped HTML text as the inside of a CSS string, in which nothing but letters and digits is left as it is."""
     text = html.unescape(markup).strip()
@@ -53,8 +62,11 @@ def _css_text(markup: str) -> str:
 def _environment(package: str) -> "jinja2.Environment":
     import jinja2
 
+    from weldscan.report.page._template_cache import template_cache
+
     environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader([jinja2.PackageLoader(package), jinja2.PackageLoader(_PAGES)]),
+        bytecode_cache=template_cache(),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

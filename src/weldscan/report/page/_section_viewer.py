@@ -13,7 +13,7 @@ from weldscan.report._section_frames import close_ups, upright_turn
 from weldscan.report._tracks import Track, tracks_of
 from weldscan.report.figures._chart import position_axis
 from weldscan.report.page._packing import pack
-from weldscan.report.page._render import fixed, render
+from weldscan.report.page._render import NOT_MEASURED, all_fixed, render
 from weldscan.results import Result
 
 MOST_DATA_BYTES = 13_000_000  # of charts and sections; the 3D view, text and tables fit in the rest of 15 MB
@@ -21,6 +21,7 @@ _MOST_SECTIONS = 4100  # face and root of a 2 m weld, at the default step
 _TOTAL_POINTS = 1_600_000  # at 3 to 4 bytes each
 _MOST_POINTS = 1500  # in one section: more cannot be told apart on the page
 _TOE_SHARE = 0.3  # of a section's points, reserved for each close-up
+_DIRECTION_LENGTH = 10  # for one more decimal than points have
 
 _TOE_ROWS = (q.KT, q.KF, q.ELASTIC_TENSION, q.ELASTIC_BENDING, q.RADIUS, q.RADIUS_3PT, q.ANGLE, q.UNDERCUT, q.OVERLAP)
 _BUTT_ROWS = (q.HEIGHT, q.WIDTH, q.UNDERFILL, q.PLATE_ANGLE, q.MISALIGNMENT, q.THICKNESS)
@@ -75,7 +76,8 @@ def _track_json(track: Track, chosen: np.ndarray, most_points: int) -> str:
     sections, toes = track.result._sections, track.toes[chosen]
     windows = close_ups(track)[chosen]
     points = [_thin(track.points(at), window, most_points) for at, window in zip(chosen, windows, strict=True)]
-    stress = [sections.stress[slice(*sections.stress_offsets[at : at + 2])] for at in track.indices[chosen]]
+    offsets = sections.stress_offsets.tolist()
+    stress = [sections.stress[offsets[at] : offsets[at + 1]] for at in track.indices[chosen].tolist()]
     start = track.worst[0] if track.worst else len(track) // 2
     data: dict[str, Any] = {
         "start": int(np.abs(chosen - start).argmin()),
@@ -87,12 +89,12 @@ def _track_json(track: Track, chosen: np.ndarray, most_points: int) -> str:
         "points": _pack(points),
         "stress": _pack(stress),
         "status": track.column("status")[chosen].ravel().tolist(),
-        "doubt": [q.doubt_words(doubt) for doubt in track.column("doubt")[chosen].ravel().tolist()],
-        "outline": _pack(list(toes["outline"].reshape(2 * len(chosen), -1, 2))),
-        "window": _numbers(windows, 2),
-        "radius": _numbers(toes["radius"][..., None], 3),
-        **{name: _numbers(toes[name], 3) for name in ("point", "inflection", "centre", "plate_point")},
-        **{name: _numbers(toes[name], 4) for name in ("tangent", "plate_direction")},
+        "doubt": [doubt and q.doubt_words(doubt) for doubt in track.column("doubt")[chosen].ravel().tolist()],
+        "outline": _per_toe(toes["outline"]),
+        "window": _per_toe(windows),
+        "radius": _per_toe(toes["radius"][..., None]),
+        **{name: _per_toe(toes[name]) for name in ("point", "inflection", "centre", "plate_point")},
+        **{name: _per_toe(toes[name] * _DIRECTION_LENGTH) for name in ("tangent", "plate_direction")},
         "place": _places(track, chosen),
         "outside": (track.column("kt_in_range")[chosen].ravel() == "false").astype(int).tolist(),
         "cells": [
@@ -116,19 +118,15 @@ def _thin(points: np.ndarray, windows: np.ndarray, most: int) -> np.ndarray:
 
 
 def _places(track: Track, chosen: np.ndarray) -> list[str]:
-    points = np.stack([track.column(f"toe_{axis}_mm")[chosen].ravel() for axis in "xyz"], axis=1)
-    return [", ".join(map(fixed, point)) if math.isfinite(point[0]) else "" for point in points.tolist()]
+    axes = (all_fixed(track.column(f"toe_{axis}_mm")[chosen].ravel()) for axis in "xyz")
+    return [", ".join(point) if point[0] != NOT_MEASURED else "" for point in zip(*axes, strict=True)]
 
 
 def _pack(curves: list[np.ndarray]) -> list[str]:
-    rows = np.concatenate(curves)
-    finite = np.isfinite(rows).all(axis=1)
-    owners = np.repeat(np.arange(len(curves)), list(map(len, curves)))
-    return pack(rows[finite], np.bincount(owners[finite], minlength=len(curves)))
+    return pack(np.concatenate(curves), np.array(list(map(len, curves))))
 
 
-def _numbers(values: np.ndarray, decimals: int) -> list[list[float] | None]:
-    """(n, 2, k) values as a list with one entry for each toe; None where it was not measured."""
-    rows = values.reshape(-1, values.shape[-1])
-    known = np.isfinite(rows).all(axis=1).tolist()
-    return [row if is_known else None for row, is_known in zip(rows.round(decimals).tolist(), known, strict=True)]
+def _per_toe(values: np.ndarray) -> list[str]:
+    """(n, 2, k) or (n, 2, m, k) values as a curve for each toe, which is empty where they were not measured."""
+    rows, toes = values.reshape(-1, values.shape[-1]), 2 * len(values)
+    return pack(rows, np.full(toes, len(rows) // toes))

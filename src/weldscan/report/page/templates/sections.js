@@ -39,10 +39,11 @@ function readSection(data, index) {
   const turn = (p) => p && [p[0] * cos - p[1] * sin, p[0] * sin + p[1] * cos, ...p.slice(2)];
   const toes = SIDES.map((side, offset) => {
     const at = 2 * index + offset;
-    const toe = { side, status: data.status[at], place: data.place[at], radius: data.radius[at]?.[0] };
-    for (const name of ["point", "inflection", "centre", "tangent", "plate_point", "plate_direction", "window"]) {
-      toe[name] = turn(data[name][at]);
-    }
+    const read = (name, width = 2) => unpack(data[name][at], width)[0];
+    const toe = { side, status: data.status[at], place: data.place[at], radius: read("radius", 1)?.[0] };
+    toe.window = turn(read("window", 3));
+    for (const name of ["point", "inflection", "centre", "plate_point"]) toe[name] = turn(read(name));
+    for (const name of ["tangent", "plate_direction"]) toe[name] = turn(unit(read(name)));
     const along = toe.plate_direction ?? turn([1, 0]);
     return { ...toe, inwards: [along[1], -along[0]], outline: unpack(data.outline[at], 2).map(turn) };
   });
@@ -52,6 +53,7 @@ function readSection(data, index) {
 
 const move = (from, direction, distance) => [from[0] + direction[0] * distance, from[1] + direction[1] * distance];
 const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+const unit = (vector) => vector?.map((part) => part / Math.hypot(...vector));
 const range = (values) => [Math.min(...values), Math.max(...values)];
 const indexOfLeast = (values) => values.indexOf(Math.min(...values));
 const path = (style, d) => `<path class="${style}" d="${d}"/>`;
