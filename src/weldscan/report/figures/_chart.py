@@ -148,4 +148,4 @@ def _per_pixel(x: np.ndarray, low: np.ndarray, high: np.ndarray, joined: np.ndar
 
 
 def _pairs(x: np.ndarray, y: np.ndarray) -> str:
-    return " ".join(map("{:.1f},{:.1f}".format, x.tolist(), y.tolist()))
+    return ("%.1f,%.1f " * len(x) % tuple(np.column_stack([x, y]).ravel().tolist()))[:-1]
