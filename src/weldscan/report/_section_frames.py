@@ -31,3 +31,9 @@ def upright_turn(track: Track) -> np.ndarray:
     main = np.nansum(stress if np.isfinite(stress).any() else track.toes["plate_length"], axis=0).argmax()
     direction = track.toes["plate_direction"][:, main]
     return np.nan_to_num(-np.arctan2(direction[:, 1], direction[:, 0]))
+
+
+def upright_matrix(track: Track, index: int) -> np.ndarray:
+    """One section's turn, for `points @ matrix`."""
+    angle = upright_turn(track)[index]
+    return np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])

@@ -1,6 +1,8 @@
 """Axes and SVG paths. A report has dozens of charts and a batch has thousands of reports: matplotlib is too slow."""
 
 import math
+import struct
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weldscan.report._tracks import Track, runs
+from weldscan.report.page._render import data_uri
 
 # In px; 960 is the width of the page.
 WIDTH = 960
@@ -139,6 +142,27 @@ def marks(x: np.ndarray, y: np.ndarray, shape: str) -> str:
 
 def box(left: float, right: float, top: float, bottom: float) -> str:
     return f"M{left:.1f} {top:.1f}H{right:.1f}V{bottom:.1f}H{left:.1f}z"
+
+
+def polygon(points: np.ndarray) -> str:
+    return f"M{_pairs(*points.T)}z"
+
+
+def png_uri(levels: np.ndarray, palette: bytes) -> str:
+    """A picture from bytes that index a palette. Index 0 is transparent."""
+    rows, columns = levels.shape
+    chunks = {
+        b"IHDR": struct.pack(">IIBBBBB", columns, rows, 8, 3, 0, 0, 0),  # 8 bits, indexed colour
+        b"PLTE": palette,
+        b"tRNS": b"\0",
+        b"IDAT": zlib.compress(np.pad(levels, ((0, 0), (1, 0))).tobytes()),  # each row starts with filter type 0
+        b"IEND": b"",
+    }
+    body = (
+        struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
+        for name, data in chunks.items()
+    )
+    return data_uri("image/png", b"\x89PNG\r\n\x1a\n" + b"".join(body))
 
 
 def _per_pixel(x: np.ndarray, low: np.ndarray, high: np.ndarray, joined: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -1,8 +1,5 @@
 """The weld seen from the air side, with its toe lines."""
 
-import struct
-import zlib
-
 import numpy as np
 
 from weldscan.report._colours import ABOVE_PLATE, BELOW_PLATE, blend
@@ -12,7 +9,6 @@ from weldscan.report._tracks import Track
 from weldscan.report.figures import _chart
 from weldscan.report.figures._along_weld import kf_diamond, status_flags, worst_ring
 from weldscan.report.figures._chart import RIGHT, TOP, WIDTH, Axis, Chart
-from weldscan.report.page._render import data_uri
 from weldscan.seam import SIDES
 
 _PIXELS = (TOP, TOP + 190)
@@ -40,10 +36,10 @@ def height_map(track: Track, x_axis: Axis) -> tuple[Chart, Chart]:
     palette = _palette(low, high)
     levels = np.nan_to_num(1 + np.clip((heights - low) / (high - low), 0, 1) * (_LEVELS - 1)).round().astype(np.uint8)
     parts = np.split(levels, np.cumsum([len(band) for band in columns[:-1]], dtype=int))
-    images = [(_png(part.T, palette), *piece) for part, piece in zip(parts, x_axis.pieces, strict=True)]
+    images = [(_chart.png_uri(part.T, palette), *piece) for part, piece in zip(parts, x_axis.pieces, strict=True)]
     y_axis = _chart.linear_axis(relief.across[0], relief.across[-1], _PIXELS, ticks=8)
     chart = Chart("Distance across the weld (mm)", x_axis, y_axis, _toe_lines(track, x_axis, y_axis), images)
-    ramp = _png(np.arange(1, _LEVELS + 1, dtype=np.uint8)[None], palette)
+    ramp = _chart.png_uri(np.arange(1, _LEVELS + 1, dtype=np.uint8)[None], palette)
     key_axes = _chart.linear_axis(low, high, _KEY_PIXELS[0], ticks=7), Axis((0, 1), _KEY_PIXELS[1], ())
     return chart, Chart("", *key_axes, [], [(ramp, *_KEY_PIXELS[0])])
 
@@ -88,19 +84,3 @@ def _flaw_marks(track: Track, x_axis: Axis, y_axis: Axis) -> list[tuple[str, str
         _chart.marks(x, np.where(flaws["kind"] == kind, y, np.nan), shape) for kind, shape in flaw_shapes(track).items()
     )
     return [("flaw-halo", paths), ("flaw", paths)]
-
-
-def _png(levels: np.ndarray, palette: bytes) -> str:
-    rows, columns = levels.shape
-    chunks = {
-        b"IHDR": struct.pack(">IIBBBBB", columns, rows, 8, 3, 0, 0, 0),  # 8 bits, indexed colour
-        b"PLTE": palette,
-        b"tRNS": b"\0",
-        b"IDAT": zlib.compress(np.pad(levels, ((0, 0), (1, 0))).tobytes()),  # each row starts with filter type 0
-        b"IEND": b"",
-    }
-    body = (
-        struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
-        for name, data in chunks.items()
-    )
-    return data_uri("image/png", b"\x89PNG\r\n\x1a\n" + b"".join(body))

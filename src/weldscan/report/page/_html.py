@@ -19,6 +19,7 @@ from weldscan.report._unmeasured import other_notes, unmeasured_of
 from weldscan.report.figures._along_weld import histograms, strips
 from weldscan.report.figures._chart import position_axis
 from weldscan.report.figures._height_map import flaw_shapes, height_map
+from weldscan.report.figures._stress_field import stress_field
 from weldscan.report.page._kt_models import models_of
 from weldscan.report.page._render import data_uri, render
 from weldscan.report.page._section_viewer import MOST_DATA_BYTES, viewer_parts
@@ -51,6 +52,7 @@ def report_html(result: Result) -> str:
         notes=other_notes(result.summary["notes"]),
         parts=[part | viewer for part, viewer in zip(parts, viewers, strict=True)],
         settings=_settings(result.summary["settings"]),
+        kf=KF,
         meanings=STATUS_MEANINGS,
         side_colours=SIDE_COLOURS,
     )
@@ -66,6 +68,7 @@ def _part(track: Track) -> dict[str, Any]:
             doubt_words(doubt) for doubt in np.unique(track.column("doubt")).tolist() if doubt not in ("", "seam")
         ],
         "statuses": [status for status in STATUS_MEANINGS if (track.column("status") == status).any()],
+        "field": stress_field(track),
         "models": models_of(track),
     }
     if len(track) == 1:

@@ -6,7 +6,7 @@ import numpy as np
 
 from weldscan.report._colours import INK, MUTED, RULE, SIDE_COLOURS, TONES
 from weldscan.report._quantities import UNDERCUT, doubt_words, main_quantities
-from weldscan.report._section_frames import close_ups, upright_turn
+from weldscan.report._section_frames import close_ups, upright_matrix
 from weldscan.report._tracks import Track
 from weldscan.report.figures._chart import round_step
 from weldscan.report.record._sheet import Block, Sheet, Style, beside, gap, stacked
@@ -38,8 +38,7 @@ class _Frame:
 
 def section_drawing(sheet: Sheet, track: Track, at: tuple[int, int]) -> Block:
     index, side = at
-    angle, windows = upright_turn(track)[index], close_ups(track)[index]
-    turn = np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    turn, windows = upright_matrix(track, index), close_ups(track)[index]
     shown = np.concatenate([track.points(index), track.corners[index]]) @ turn
     low, high = shown.min(axis=0), shown.max(axis=0)
     scale = np.min((np.array([_WHOLE_WIDTH, _HEIGHT]) - 2 * _LABEL_ROOM) / np.maximum(high - low, 1))
