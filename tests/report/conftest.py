@@ -1,11 +1,14 @@
 """Measured simulated welds, and a browser to read their reports in."""
 
+import io
 import os
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import weldscan
 from weldscan.geometry import Sections
@@ -112,3 +115,33 @@ def open_report(browser, tmp_path):
     yield open_
     context.close()
     assert not complaints
+
+
+@pytest.fixture(scope="session")
+def judged(butt_scan):
+    """Labelled, and short of its required level."""
+    labels = {"part": "A1", "inspector": "Željko Đurić", "Контролёр": "Иванов"}
+    return weldscan.measure(butt_scan.scan, thickness=10, standard="iso5817", require="B", label=labels)
+
+
+@pytest.fixture(scope="session")
+def released():
+    """As the first release saved it: with no date, labels, Kf, doubts or flaws."""
+    return weldscan.load_results(Path(__file__).parents[1] / "data/results-format-1")
+
+
+@pytest.fixture(scope="session")
+def with_text():
+    """Gives a copy of a result with another name, other labels and other entries in its summary."""
+
+    def change(result, name="scan", **entries):
+        return replace(result, summary=result.summary | {"input": result.summary["input"] | {"name": name}} | entries)
+
+    return change
+
+
+@pytest.fixture(scope="session")
+def logo():
+    buffer = io.BytesIO()
+    Image.new("RGB", (3000, 1000), (0, 200, 100)).save(buffer, "JPEG")
+    return buffer.getvalue()

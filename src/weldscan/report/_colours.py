@@ -8,7 +8,7 @@ SIDE_COLOURS = {"left": "#0b63b6", "right": "#d9660a"}
 INK, MUTED, RULE, ACCENT = "#1b2430", "#5a6573", "#d5dae1", "#17457a"
 CRITICAL, FLAW = "#d7191c", "#e0218a"
 TONES = {
-    "": (ACCENT, "#f4f6f8"),
+    "plain": (ACCENT, "#f4f6f8"),
     "good": ("#1d7044", "#e9f5ee"),
     "warn": ("#8f5a00", "#fdf4e0"),
     "bad": ("#b3261e", "#fcecea"),

@@ -101,6 +101,11 @@ class Track:
         return joined
 
     @cached_property
+    def is_marked(self) -> np.ndarray:
+        """(n, 2): whether a toe is in doubt for a reason of its own section, not of its whole seam."""
+        return ~np.isin(self.column("doubt"), ("", "seam"))
+
+    @cached_property
     def severity(self) -> np.ndarray:
         """(n, 2), greater for a worse toe: Kt, or minus the radius if there is no Kt. -inf for neither."""
         kt = self.column("kt")

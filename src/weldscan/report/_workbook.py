@@ -52,7 +52,7 @@ def _summary_rows(result: Result, tracks: list[Track]) -> list[tuple[str, str]]:
     rows = [("Scan", summary["input"]["name"]), *header_fields(summary)]
     rows += [("Weld", text) for text in seam_sentences(summary)]
     for verdict in verdict_digest(summary):
-        texts = (verdict["headline"], *verdict["lines"], *verdict["small_print"])
+        texts = (verdict["headline"], *verdict["lines"], *map("; ".join, verdict["rows"]), *verdict["small_print"])
         rows += [(verdict["kind"].capitalize(), text) for text in texts]
     findings = [*map(str, headline.peaks), *headline.cautions] if headline else NOTHING_MEASURED
     rows += [("Worst toe", text) for text in findings]

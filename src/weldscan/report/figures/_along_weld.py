@@ -34,7 +34,7 @@ def status_flags(track: Track, x: Axis, pixels: tuple[float, float], lane: float
         spans = sorted({(round(starts[run.start]), round(ends[run.stop - 1])) for run in runs(wanted, track.joined)})
         return "".join(_chart.box(*span, upper, lower) for span in spans)
 
-    layers = [("marked", boxes(~np.isin(track.column("doubt"), ("", "seam")).all(axis=1), top, bottom))]
+    layers = [("marked", boxes(track.is_marked[:, 0] | track.is_marked[:, 1], top, bottom))]
     for status in STATUS_MEANINGS:
         for side, edges in enumerate(((top, top + lane), (bottom - lane, bottom))):
             layers.append((f"flag {status}", boxes(statuses[:, side] == status, *edges)))

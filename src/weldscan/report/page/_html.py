@@ -3,8 +3,6 @@
 from dataclasses import fields
 from typing import Any
 
-import numpy as np
-
 from weldscan._base.options import flag_name
 from weldscan._settings import Settings
 from weldscan.assess import verdict_digest
@@ -64,9 +62,7 @@ def _part(track: Track) -> dict[str, Any]:
         "track": track,
         "worst": [track.text(quantity, track.worst) for quantity in (KT, RADIUS)],
         "highest_kf": track.text(KF, track.worst_of(track.column("kf"))),
-        "marks": [
-            doubt_words(doubt) for doubt in np.unique(track.column("doubt")).tolist() if doubt not in ("", "seam")
-        ],
+        "marks": list(map(doubt_words, sorted(set(track.column("doubt")[track.is_marked].tolist())))),
         "statuses": [status for status in STATUS_MEANINGS if (track.column("status") == status).any()],
         "field": stress_field(track),
         "models": models_of(track),

@@ -48,7 +48,8 @@ def _installed_fonts() -> list[Path]:
 
 def _covering(missing: set[str], paths: Iterable[Path]) -> dict[Path, set[str]]:
     """A few fonts that between them hold as many of the characters as possible."""
-    offers, chosen = {path: _letters(path) & missing for path in paths}, {}
+    offers = {path: _letters(path) & missing for path in paths}
+    chosen: dict[Path, set[str]] = {}
     while offers and len(chosen) < _MOST_FALLBACKS:
         best = max(offers, key=lambda path: len(offers[path] & missing))
         if not offers[best] & missing:

@@ -1,17 +1,17 @@
 """What the inspection record says, on at most two pages."""
 
 import io
-from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any
 
 from weldscan.assess import verdict_digest
 from weldscan.report import _provenance
-from weldscan.report._colours import ACCENT, MUTED, RULE, TONES
+from weldscan.report._colours import ACCENT, MUTED, TONES
 from weldscan.report._flaws import flaws_sentence
 from weldscan.report._headline import NOTHING_MEASURED, Headline, headline_of
 from weldscan.report._logo import fitted_logo
 from weldscan.report._tracks import Track, tracks_of
+from weldscan.report.record._lists import BODY, SMALL, Room, bullets, first_of, heading, table
 from weldscan.report.record._section_drawing import section_drawing
 from weldscan.report.record._sheet import BOTTOM, LEFT, TOP, WIDTH, Block, Sheet, Style, beside, gap, paginate, stacked
 from weldscan.report.record._weld_picture import weld_picture
@@ -20,29 +20,16 @@ from weldscan.results import Result
 _ATTACHMENT = "full-text.txt"
 _SHORT_LABEL = 60  # characters; a longer label takes the page's whole width
 _LOGO_MM = (45.0, 16.0)
-_REWORK_COLUMNS = {"name": ("Imperfection", 36), "level": ("Level", 24), "where": ("Where", 62), "text": ("Value", 58)}
+_REWORK_HEADER = ["imperfection", "level", "where", "worst value and its limit"]
 
-_TITLE, _HEADLINE, _HEADING = Style(15, True), Style(10.5, True), Style(9.5, True, ACCENT)
-_BODY, _CAUTION, _SMALL = Style(8.2), Style(8.2, True, TONES["warn"][0]), Style(7, colour=MUTED)
-
-
-@dataclass(frozen=True)
-class _Room:
-    """How much the open-ended parts may take."""
-
-    items: int
-    """In a list."""
-    lines: int
-    """For one of our sentences."""
-    label_lines: int
-
+_TITLE, _HEADLINE, _CAUTION = Style(15, True), Style(10.5, True), Style(8.2, True, TONES["warn"][0])
 
 # Most pages, the height of the weld's picture in mm, and the room: tried in turn. The last fits any result.
 _LAYOUTS = (
-    (1, 52, _Room(40, 8, 8)),
-    (2, 85, _Room(40, 8, 8)),
-    *((2, 52, _Room(*room)) for room in ((40, 8, 8), (24, 6, 3), (16, 6, 2), (10, 6, 2), (7, 6, 1), (5, 4, 1))),
-    *((2, 40, _Room(*room)) for room in ((3, 3, 1), (2, 2, 1), (1, 2, 1))),
+    (1, 52, Room(40, 8, 8)),
+    (2, 85, Room(40, 8, 8)),
+    *((2, 52, Room(*room)) for room in ((40, 8, 8), (24, 6, 3), (16, 6, 2), (10, 6, 2), (7, 6, 1), (5, 4, 1))),
+    *((2, 40, Room(*room)) for room in ((3, 3, 1), (2, 2, 1), (1, 2, 1))),
 )
 
 
@@ -58,8 +45,11 @@ def record_pdf(result: Result) -> bytes:
         sheet.was_shortened = False
         blocks = [_header(sheet, result, room), *(_verdict(sheet, verdict, room) for verdict in verdicts)]
         blocks += [_worst_toes(sheet, summary, headline, room), *_rework(sheet, summary, verdicts, room)]
-        blocks += [pictures(picture_height), section, *_list(sheet, "Notes", summary["notes"], _BODY, room)]
-        blocks += _list(sheet, "Limits", [text for each in verdicts for text in each["small_print"]], _SMALL, room)
+        blocks += [pictures(picture_height), section]
+        for each in verdicts:
+            blocks += table(sheet, each["kind"].capitalize(), each["header"], each["rows"], room)
+        blocks += bullets(sheet, "Notes", summary["notes"], BODY, room)
+        blocks += bullets(sheet, "Limits", [text for each in verdicts for text in each["small_print"]], SMALL, room)
         blocks.append(stacked([_scan(sheet, summary), *_omissions(sheet), _signatures(sheet)]))
         if len(pages := paginate(blocks)) <= most_pages:
             break
@@ -68,8 +58,8 @@ def record_pdf(result: Result) -> bytes:
     for number, page in enumerate(pages, 1):
         sheet.pdf.add_page()
         page.draw(LEFT, TOP)
-        sheet.text(name, _SMALL, WIDTH - 25).draw(LEFT, BOTTOM + 3)
-        sheet.text(f"Page {number} of {len(pages)}", _SMALL, align="R").draw(LEFT, BOTTOM + 3)
+        sheet.text(name, SMALL, WIDTH - 25).draw(LEFT, BOTTOM + 3)
+        sheet.text(f"Page {number} of {len(pages)}", SMALL, align="R").draw(LEFT, BOTTOM + 3)
     sheet.pdf.set_title(f"Inspection record: {name}".encode("utf-8", "replace").decode())
     sheet.pdf.set_creator("weldscan")
     return bytes(sheet.pdf.output())
@@ -81,25 +71,14 @@ def _full_text(summary: dict[str, Any], verdicts: list[dict[str, Any]], headline
     texts += _provenance.seam_sentences(summary)
     for verdict in verdicts:
         texts += [verdict["headline"], *verdict["lines"], *verdict["small_print"]]
-        texts += ["; ".join(str(row[key]) for key in _REWORK_COLUMNS) for row in verdict["rework"]]
+        texts += ["; ".join(_rework_cells(row)) for row in verdict["rework"]]
+        texts += map("; ".join, verdict["rows"])
     return "\n".join([*texts, *(headline.cautions if headline else ()), *summary["notes"], ""])
 
 
-def _first(sheet: Sheet, texts: list[str], count: int) -> list[str]:
-    """So many of them, and how many more there are."""
-    if len(texts) <= count + 1:
-        return texts
-    sheet.was_shortened = True
-    return [*texts[:count], f"… and {len(texts) - count} more."]
-
-
-def _heading(sheet: Sheet, text: str) -> Block:
-    return stacked([gap(2), sheet.text(text, _HEADING), sheet.rule(RULE), gap(0.4)])
-
-
-def _header(sheet: Sheet, result: Result, room: _Room) -> Block:
+def _header(sheet: Sheet, result: Result, room: Room) -> Block:
     summary, width = result.summary, WIDTH - (_LOGO_MM[0] + 3 if result._logo else 0)
-    seams = [*_first(sheet, _provenance.seam_sentences(summary), room.items), _provenance.sampling_sentence(summary)]
+    seams = [*first_of(sheet, _provenance.seam_sentences(summary), room.items), _provenance.sampling_sentence(summary)]
     names = [
         sheet.text("WELD INSPECTION RECORD", Style(8, True, ACCENT)),
         sheet.text(summary["input"]["name"], _TITLE, width, min(room.lines, 3)),
@@ -113,7 +92,7 @@ def _header(sheet: Sheet, result: Result, room: _Room) -> Block:
 
     def cell(field: tuple[str, str], width: float) -> Block:
         texts = (
-            sheet.text(text, style, width, room.label_lines) for text, style in zip(field, (_SMALL, _BODY), strict=True)
+            sheet.text(text, style, width, room.label_lines) for text, style in zip(field, (SMALL, BODY), strict=True)
         )
         return stacked([*texts, gap(1)])
 
@@ -133,70 +112,59 @@ def _logo(sheet: Sheet, logo: bytes | None) -> Block:
     return Block(height, lambda x, y: sheet.pdf.image(io.BytesIO(picture), x - width, y, width, height))
 
 
-def _verdict(sheet: Sheet, verdict: dict[str, Any], room: _Room) -> Block:
-    lines = [(text, _BODY, room.lines) for text in _first(sheet, verdict["lines"], room.items)]
+def _verdict(sheet: Sheet, verdict: dict[str, Any], room: Room) -> Block:
+    lines = [(text, BODY, room.lines) for text in first_of(sheet, verdict["lines"], room.items)]
     return sheet.callout(verdict["tone"], [(verdict["headline"], _HEADLINE, room.lines + 1), *lines])
 
 
-def _worst_toes(sheet: Sheet, summary: dict[str, Any], headline: Headline | None, room: _Room) -> Block:
+def _worst_toes(sheet: Sheet, summary: dict[str, Any], headline: Headline | None, room: Room) -> Block:
     ok, total = summary["counts"].get("ok", 0), sum(summary["counts"].values())
     if headline is None:
-        texts = [(NOTHING_MEASURED[0], _HEADLINE, 1), (NOTHING_MEASURED[1], _BODY, 2)]
+        texts = [(NOTHING_MEASURED[0], _HEADLINE, 1), (NOTHING_MEASURED[1], BODY, 2)]
     else:
-        texts = [part for peak in headline.peaks for part in ((str(peak), _HEADLINE, 2), (peak.basis, _SMALL, 2))]
+        texts = [part for peak in headline.peaks for part in ((str(peak), _HEADLINE, 2), (peak.basis, SMALL, 2))]
         texts += [(text, _CAUTION, room.lines) for text in headline.cautions]
     risk = " The others may be worse than any value given here." * (headline is not None and ok < total)
-    texts.append((f"{ok} of {total} toes were fully measured.{risk} {flaws_sentence(summary)}", _BODY, 3))
+    texts.append((f"{ok} of {total} toes were fully measured.{risk} {flaws_sentence(summary)}", BODY, 3))
     if "quality" not in summary:
-        texts.append(("No standard was chosen, so this record gives no quality level.", _BODY, 1))
-    return sheet.callout("warn" if headline is None or headline.cautions else "", texts)
+        texts.append(("No standard was chosen, so this record gives no quality level.", BODY, 1))
+    return sheet.callout("warn" if headline is None or headline.cautions else "plain", texts)
 
 
-def _rework(sheet: Sheet, summary: dict[str, Any], verdicts: list[dict[str, Any]], room: _Room) -> list[Block]:
-    found = [row for verdict in verdicts for row in verdict["rework"]]
-    if not found:
+def _rework(sheet: Sheet, summary: dict[str, Any], verdicts: list[dict[str, Any]], room: Room) -> list[Block]:
+    rows = [_rework_cells(stretch) for verdict in verdicts for stretch in verdict["rework"]]
+    if not rows:
         return []
-    titles, widths = zip(*_REWORK_COLUMNS.values(), strict=True)
-
-    def row(cells: list[str], style: Style) -> Block:
-        texts = [sheet.text(cell, style, width - 2, room.lines) for cell, width in zip(cells, widths, strict=True)]
-        return stacked([beside(texts, widths), sheet.rule(RULE)])
-
-    rows = [row([str(each[key]) for key in _REWORK_COLUMNS], _BODY) for each in found[: room.items]]
-    sheet.was_shortened |= len(rows) < len(found)
-    if more := len(found) - len(rows) + sum(verdict["more"] for verdict in verdicts):
-        rows.append(sheet.text(f"… and {more} more. toes.csv has the level of every toe.", _BODY))
     title = "Where to rework" + ", to reach a higher level" * (summary["quality"]["required"] is None)
-    return [stacked([_heading(sheet, title), row(list(titles), _SMALL), rows[0]]), *rows[1:]]
+    blocks = table(sheet, title, _REWORK_HEADER, rows, room)
+    if more := sum(verdict["more"] for verdict in verdicts):
+        blocks.append(sheet.text(f"There are {more} more stretches. toes.csv has the level of every toe.", BODY))
+    return blocks
+
+
+def _rework_cells(stretch: dict[str, Any]) -> list[str]:
+    side = f", worst at the {stretch['side']} toe" if stretch["side"] else ""  # the other may need rework too
+    return [stretch["name"], stretch["level"], stretch["where"] + side, stretch["text"]]
 
 
 def _picture(sheet: Sheet, tracks: list[Track], rework: list[dict[str, Any]], height: float) -> Block:
     if tracks[0].is_profile:
         return gap(0)
-    return stacked([_heading(sheet, "The weld"), weld_picture(sheet, tracks, rework, height)])
+    return stacked([heading(sheet, "The weld"), weld_picture(sheet, tracks, rework, height)])
 
 
 def _section(sheet: Sheet, tracks: list[Track], headline: Headline | None) -> Block:
     track, at = (headline.peaks[0].track, headline.peaks[0].at) if headline else (tracks[0], (len(tracks[0]) // 2, 0))
     place = f"{track.name + ', ' if track.name else ''}at {track.positions[at[0]]:g} mm"
     title = "The section" if track.is_profile else f"{'The worst' if headline else 'A'} section: {place}"
-    return stacked([_heading(sheet, title), section_drawing(sheet, track, at)])
-
-
-def _list(sheet: Sheet, title: str, texts: list[str], style: Style, room: _Room) -> list[Block]:
-    bullet = sheet.text("•", style)
-    items = [
-        beside([bullet, sheet.text(text, style, WIDTH - 3, room.lines)], [3, 0])
-        for text in _first(sheet, texts, room.items)
-    ]
-    return [stacked([_heading(sheet, title), items[0]]), *items[1:]] if items else []
+    return stacked([heading(sheet, title), section_drawing(sheet, track, at)])
 
 
 def _scan(sheet: Sheet, summary: dict[str, Any]) -> Block:
     facts = [*_provenance.scan_facts(summary), ("Measured with", f"weldscan {summary['version']}")]
-    blocks = [_heading(sheet, "The scan"), sheet.text(" ".join(f"{a}: {b}." for a, b in facts), _BODY, most_lines=4)]
+    blocks = [heading(sheet, "The scan"), sheet.text(" ".join(f"{a}: {b}." for a, b in facts), BODY, most_lines=4)]
     if digest := summary["input"].get("hash"):
-        blocks += [sheet.text(f"Hash: {digest}", _BODY), sheet.text(_provenance.hash_scope(summary), _SMALL, WIDTH, 2)]
+        blocks += [sheet.text(f"Hash: {digest}", BODY), sheet.text(_provenance.hash_scope(summary), SMALL, WIDTH, 2)]
     return stacked(blocks)
 
 
@@ -211,8 +179,8 @@ def _signatures(sheet: Sheet) -> Block:
     widths = (26, 55, 30, 69)
 
     def line(words: str, width: float) -> Block:
-        return stacked([gap(9), sheet.rule(MUTED, 0.2, width - 4), sheet.text(words, _SMALL)])
+        return stacked([gap(9), sheet.rule(MUTED, 0.2, width - 4), sheet.text(words, SMALL)])
 
     lines = [line(words, width) for words, width in zip(_provenance.SIGNED_WITH, widths[1:], strict=True)]
-    signers = [stacked([gap(6), sheet.text(signer, _BODY)]) for signer in _provenance.SIGNERS]
+    signers = [stacked([gap(6), sheet.text(signer, BODY)]) for signer in _provenance.SIGNERS]
     return stacked([beside([signer, *lines], widths) for signer in signers])

@@ -88,14 +88,16 @@ def _draw_fit(sheet: Sheet, frame: _Frame, toe: np.void, outwards: int) -> None:
     pdf = sheet.pdf
     if np.isfinite([*toe["centre"], toe["radius"]]).all():
         with pdf.local_context(dash_pattern={"dash": 0.3, "gap": 0.6} if toe["status"] else {"dash": 0, "gap": 0}):
-            pdf.circle(*frame(toe["centre"]).tolist(), float(toe["radius"] * frame.scale))
+            x, y = frame(toe["centre"])
+            pdf.circle(x, y, float(toe["radius"] * frame.scale))
     if np.isfinite([*toe["point"], *toe["plate_point"], *toe["plate_direction"]]).all():
         along = toe["plate_direction"]
         foot = toe["plate_point"] + along * ((toe["point"] - toe["plate_point"]) @ along)
         ends = frame(foot + outwards * np.outer([-12, _WHOLE_WIDTH], along) / frame.scale)
         with pdf.local_context(dash_pattern={"dash": 1.2, "gap": 0.8}):
             pdf.line(*ends.ravel().tolist())
-        pdf.circle(*frame(toe["point"]).tolist(), 0.55, style="F")
+        x, y = frame(toe["point"])
+        pdf.circle(x, y, 0.55, style="F")
 
 
 def _table(sheet: Sheet, track: Track, index: int) -> Block:

@@ -78,7 +78,7 @@ class Sheet:
         self._widths: dict[tuple[str, bool], float] = {}
 
     def text(self, text: str, style: Style, width: float = WIDTH, most_lines: int = 1, align: str = "L") -> Block:
-        lines = self._wrap(self._spelt(text), style, width, most_lines)
+        lines = self._wrap(self.spelt(text), style, width, most_lines)
 
         def draw(x: float, y: float) -> None:
             self._use(style)
@@ -124,7 +124,7 @@ class Sheet:
         self.pdf.set_font(FAMILY, "B" * style.is_bold, style.size)
         self.pdf.set_text_color(style.colour)
 
-    def _spelt(self, text: str) -> str:
+    def spelt(self, text: str) -> str:
         """With its code for each character that no font has."""
         text = unicodedata.normalize("NFC", text).translate(dict.fromkeys(b"\t\n\r", " "))
         if missing := set(text) - self.printable:

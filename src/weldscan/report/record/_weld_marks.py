@@ -48,11 +48,10 @@ class Marks:
                     self._lines(track, points[:, side, :2] + self.corner, wanted[:, side])
 
     def rework(self, track: Track, stretches: list[dict[str, Any]]) -> None:
-        """A broad stroke along the toe, or along the middle for an imperfection of the whole section."""
-        toes = self._on_page(track.to_scan(track.corners))
+        """A broad stroke along the middle of the weld."""
+        line = self._on_page(track.to_scan(track.corners)).mean(axis=1)
         for each in stretches:
-            if (each.get("seam"), each.get("surface")) == (track.seam["seam"], track.surface):
-                line = toes[:, SIDES.index(each["side"])] if each["side"] in SIDES else toes.mean(axis=1)
+            if (each["seam"], each["surface"]) == (track.seam["seam"], track.surface):
                 is_near = (
                     np.abs(track.positions - np.clip(track.positions, each["from_mm"], each["to_mm"])) <= track.step / 2
                 )
@@ -130,6 +129,7 @@ class Marks:
                 self.taken.append((middle, half))
                 with self.pdf.local_context(draw_color=colour, fill_color="#ffffff", line_width=0.15):
                     self.pdf.line(*point.tolist(), *np.clip(point, middle - half, middle + half).tolist())
-                    self.pdf.rect(*(middle - half).tolist(), *(2 * half).tolist(), style="F")
+                    (left, top), (width, height) = middle - half, 2 * half
+                    self.pdf.rect(left, top, width, height, style="F")
                 self.sheet.label(middle[0], middle[1], words, style)
                 return
