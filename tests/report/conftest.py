@@ -1,8 +1,6 @@
 """Measured simulated welds, and a browser to read their reports in."""
 
 import io
-import os
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +12,6 @@ import weldscan
 from weldscan.geometry import Sections
 from weldscan.report import report_html
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 _DRIVER_CHATTER = "GL Driver Message"  # headless Chromium logs it for any WebGL page
 
 
@@ -81,20 +78,6 @@ def lengthened():
         return replace(result, toes=toes, summary=summary, _sections=Sections(records, toe_records, *curves))
 
     return lengthen
-
-
-@pytest.fixture(scope="module")  # no longer: playwright keeps an event loop running, which other tests would trip on
-def browser():
-    absent = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-    program = next(filter(None, map(shutil.which, _BROWSERS)), None)
-    if program is None:
-        absent("chromium is not on PATH; install it to test the report in a browser")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        absent("playwright is not installed; it comes with the extra `test`")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from pathlib import Path
 import jinja2
 from jinja2.bccache import Bucket
 
-from weldscan._compiled.cache import cache_root
+from weldscan._base.cache_folder import cache_root
 from weldscan._version import __version__
 
 

@@ -72,6 +72,7 @@ class Sheet:
     def __init__(self, user_text: str) -> None:
         self.pdf = FPDF(format="A4")
         self.pdf.set_auto_page_break(False)
+        self.pdf.str_alias_nb_pages = ""  # or a user's "{nb}" would become the number of pages
         self.pdf.c_margin = 0
         self.printable = add_fonts(self.pdf, user_text)
         self.was_shortened = self.was_coded = False
