@@ -91,7 +91,8 @@ def measured(welds, thickness=10.0, spacing=0.05, noise=0.0, seed=0, spoil=None,
         number += not is_root
         origin, across, up = (0, root_shift, -thickness), (0, -1 if root_rolled else 1, 0), (0, 0, -1)
         frame = (origin, across, up) if is_root else ((0, 0, 0), (0, 1, 0), (0, 0, 1))
-        records[index] = (1, number, number, SURFACES.index(shape.surface), JOINTS.index(shape.joint), *frame)
+        place = (1, number, number, SURFACES.index(shape.surface), JOINTS.index(shape.joint), *frame)
+        records[["seam", "number", "position", "surface", "joint", "origin", "across", "up"]][index] = place
         chord = shape.curve[-1] / abs(shape.curve[-1])
         run = STEP * np.arange(1, PLATE / STEP)
         whole = np.concatenate([-run[::-1], shape.curve, shape.curve[-1] + run * shape.turn])

@@ -1,9 +1,9 @@
-"""Which Kt to give, and what to assume where the scan shows nothing."""
+"""Which Kt and Kf to give, and what to assume where the scan shows nothing."""
 
 from dataclasses import dataclass
 
 from weldscan._base.errors import OptionError
-from weldscan._base.options import Options, choice, number, option
+from weldscan._base.options import Options, choice, number, option, switch
 from weldscan.stress.formulas._published import FORMULA_BIAS, FORMULAS
 
 ELASTIC = "elastic"
@@ -25,22 +25,24 @@ class StressOptions(Options):
         "MODEL",
         f"What fills kt: {', '.join(FORMULA_BIAS)} or {ELASTIC}. Default: {DEFAULT_FORMULA}; {ELASTIC} for fillets.",
     )
-    load: str = option("tension", choice(*LOADS), "|".join(LOADS), "Load for kt.")
+    load: str = option("tension", choice(*LOADS), "|".join(LOADS), "Load for kt and kf.")
     underside: str = option(
-        "flush", choice(*UNDERSIDES), "|".join(UNDERSIDES), "Shape of an unscanned underside, for elastic Kt."
+        "flush", choice(*UNDERSIDES), "|".join(UNDERSIDES), "Shape of an unscanned underside, for Kf and elastic Kt."
     )
     attachment_thickness: float | None = option(
         None,
         number(0.1, 1000, "mm"),
         "MM",
-        "Thickness of a fillet's unloaded plate, for elastic Kt. Default: measured, else that of the loaded plate.",
+        "Thickness of a fillet's unloaded plate, for Kf and elastic Kt. Default: measured, else as the loaded one.",
     )
     loaded_plate: str = option(
         "longer",
         choice("longer", "left", "right"),
         "longer|left|right",
-        "Which plate of a fillet carries the load, for elastic Kt.",
+        "Which plate of a fillet carries the load, for Kf and elastic Kt.",
     )
+    kf_depth: float = option(0.1, number(0.01, 2, "mm"), "MM", "Depth under the surface at which Kf is read.")
+    no_kf: bool = option(False, switch, "", "Skip Kf.")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -111,7 +111,7 @@ def test_flags_and_notes(cells, flag, words):
 
 
 def test_fillets_get_no_formula():
-    found = found_for(fillet(), {"kt": "kiyak"})
+    found = found_for(fillet(), {"kt": "kiyak", "no_kf": True})
     assert all(np.isnan(column).all() for column in found.columns.values() if column.dtype.kind == "f")
     assert "for butt welds" in found.notes[0]
 

@@ -9,7 +9,6 @@ import weldscan
 from weldscan.stress.plane._curves import Unsolvable, arc, distinct, line
 from weldscan.stress.plane._ideal_bead import bead_kt
 from weldscan.stress.plane.solver._bodies import closed, flush_below
-from weldscan.stress.plane.solver._lu import eliminate
 from weldscan.stress.plane.solver._solve import Side, solve
 
 FINITE_ELEMENTS = np.loadtxt(Path(__file__).parents[2] / "data" / "fe_kt.csv", delimiter=",", skiprows=1)
@@ -70,11 +69,3 @@ def test_random_beads_are_converged_and_free_of_scale():
 def test_a_notch_through_the_plate_is_refused():
     with pytest.raises(Unsolvable, match="cuts itself"):
         solve_top([line(-2, -1), arc(0j, 1, -np.pi / 2, np.pi / 2), line(1, 2)], 0.8)
-
-
-def test_elimination_matches_lapack_where_it_must_pivot():
-    system = np.random.default_rng(0).normal(size=(40, 42))
-    np.fill_diagonal(system, 0)
-    expected = np.linalg.solve(system[:, :40], system[:, 40:])
-    eliminate(system)
-    np.testing.assert_allclose(system[:, 40:], expected, atol=1e-9)

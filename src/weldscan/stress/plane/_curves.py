@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from weldscan._compiled.jit import kernel, leaf
+
 _LINE_SHARES = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2  # crowded at the ends, where finer curves join
 _BRIDGE_SHARES = np.linspace(0, 1, 26)[1:-1]
 _ARC_STEP_RAD = np.radians(1)
@@ -79,13 +81,38 @@ def _cubic(start: np.ndarray, leave: np.ndarray, end: np.ndarray, arrive: np.nda
 
 
 def points_at(curve: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """Points at given arc lengths. By cubics, since the corners of a polygon would be notches."""
-    along = arc_length(curve)
-    slopes = tangents(curve)
-    index = along[1:-1].searchsorted(lengths)
-    step = along[index + 1] - along[index]
-    share = (lengths - along[index]) / step
-    return _cubic(curve[index], slopes[index] * step, curve[index + 1], slopes[index + 1] * step, share)
+    """Points at given arc lengths."""
+    points = np.empty(lengths.shape, complex)
+    _fill_points(np.ascontiguousarray(curve), arc_length(curve), lengths.ravel(), points.reshape(-1))
+    return points
+
+
+@kernel
+def _fill_points(curve: np.ndarray, along: np.ndarray, lengths: np.ndarray, points: np.ndarray) -> None:
+    for index in range(len(lengths)):
+        x, z = point_at(curve, along, lengths[index])
+        points[index] = complex(x, z)
+
+
+@leaf
+def point_at(curve: np.ndarray, along: np.ndarray, length: float) -> tuple[float, float]:
+    """By a cubic that blends the parabolas of the two nearest points, since a polygon's corners would be notches."""
+    low, high = 0, len(curve) - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if along[middle] <= length else (low, middle)
+    step = along[high] - along[low]
+    share, chord = (length - along[low]) / step, curve[high] - curve[low]
+    before = after = 0j  # how far each parabola leaves the chord
+    if low > 0:
+        other = along[low] - along[low - 1]
+        before = ((curve[low] - curve[low - 1]) * (step / other) - chord) * (step / (step + other))
+    if high < len(curve) - 1:
+        other = along[high + 1] - along[high]
+        after = (chord - (curve[high + 1] - curve[high]) * (step / other)) * (step / (step + other))
+    blend = 1.0 if low == 0 else 0.0 if high == len(curve) - 1 else share
+    point = curve[low] + share * chord + share * (1 - share) * (before + blend * (after - before))
+    return point.real, point.imag
 
 
 def heading(curve: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from weldscan.geometry import Sections
 from weldscan.seam import JOINTS, SIDES
-from weldscan.stress.plane.surface._surface import Surface
+from weldscan.stress.plane.surface._edges import Surface
 
 _CLEARLY_LONGER = 1.2  # below this ratio, the scan's edges say little about which plate is the main one
 _PARALLEL = np.cos(np.radians(20))
@@ -29,6 +29,11 @@ def loading_by_seam(sections: Sections, choice: str) -> dict[int, Loading]:
         seam: Loading(choice) if choice in SIDES else _longer(sections.toes[is_fillet & (records["seam"] == seam)])
         for seam in sorted(set(records["seam"][is_fillet].tolist()))
     }
+
+
+def loaded_sides(sections: Sections, choice: str) -> dict[int, str]:
+    """For each seam that is no butt weld, the side whose plate carries the load."""
+    return {seam: loading.side for seam, loading in loading_by_seam(sections, choice).items()}
 
 
 def _longer(toes: np.ndarray) -> Loading:

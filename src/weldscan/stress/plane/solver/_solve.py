@@ -1,4 +1,4 @@
-"""Divide a body's boundary into elements, and solve it."""
+"""Solve a body that is given by its sides, and read the stress on them or under them."""
 
 import math
 from collections.abc import Sequence
@@ -6,23 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldscan.stress.plane._curves import Unsolvable, arc_length, curvature, points_at, turning
-from weldscan.stress.plane.solver._boundary_elements import STRESS_POINTS, crosses_itself, surface_stress
+from weldscan.stress._options import LOADS
+from weldscan.stress.plane.solver._boundary_elements import assemble
+from weldscan.stress.plane.solver._division import FIRST, divide
+from weldscan.stress.plane.solver._inner_stress import mohr_circles
+from weldscan.stress.plane.solver._iteration import displacements
 
-MAX_ELEMENTS = 1000  # 128 MB and a few seconds; a usual section has 100 to 200
-
-_CONCAVE_TURN_RAD = math.radians(10)  # per element; this is where stress peaks
-_CONVEX_TURN_RAD = math.radians(25)
-_TOE_ELEMENTS = 8  # at least, along a toe, however little it turns
-_UNREAD_COARSENING = 3  # a side whose stress nobody reads only has to be as stiff as it should
-_GROWTH = 0.45  # of an element's length per distance from a shorter one
-_LONGEST = 1.5  # thicknesses; a plain plate is exact at any length
-_SHORTEST = 1e-6  # thicknesses
+_STRESS_POINTS = np.array([-1.0, 1.0]) / math.sqrt(3)  # where in an element, from -1 to 1, the strain is best
 
 
 @dataclass(frozen=True)
 class Side:
-    """A smooth stretch of the boundary. Each starts where the one before ends, clockwise round the body."""
+    """A smooth stretch of the boundary; two points make a straight one. Each starts where the one before ends."""
 
     curve: np.ndarray
     is_read: bool = False
@@ -30,8 +25,6 @@ class Side:
     """Stretches of the curve, as first and last index, whose peak stress matters."""
     is_loaded: bool = False
     """An upright end of a plate, centred on z = 0."""
-    lead: int = 0
-    """Points of straight plate that were put before the curve. Indexes do not count them."""
 
 
 @dataclass(frozen=True)
@@ -42,83 +35,63 @@ class SideStress:
     """(n, 2): over nominal stress, in tension and in bending with the top in tension."""
 
 
-def solve(sides: Sequence[Side], thickness: float, fineness: float = 1.0) -> list[SideStress]:
-    """The stress on each side that is read. Nominal stress is that in a plate of the given thickness."""
-    marks = _divide(sides, thickness, fineness)
-    pieces = [points_at(side.curve, _with_middles(at)[:-1]) for side, at in zip(sides, marks, strict=True)]
-    nodes = np.concatenate(pieces) / thickness
-    if crosses_itself(nodes.real.copy(), nodes.imag.copy()):
-        raise Unsolvable("its outline cuts itself or the underside (check the thickness)")
-    counts = [len(at) - 1 for at in marks]
-    plates = [abs(side.curve[-1] - side.curve[0]) / thickness * side.is_loaded for side in sides]
-    stress = surface_stress(nodes, np.repeat(plates, counts))
-    if not np.isfinite(stress).all():
-        raise Unsolvable("its outline is degenerate")
-    by_side = zip(sides, marks, np.split(stress, np.cumsum(counts)[:-1]), strict=True)
-    return [SideStress(_stress_places(side, at), part.reshape(-1, 2)) for side, at, part in by_side if side.is_read]
+def solve(
+    sides: Sequence[Side], thickness: float, fineness: float = 1.0, holes: Sequence[Sequence[Side]] = ()
+) -> list[SideStress]:
+    """The stress along each side that is read, holes last. Nominal stress is that in a plate of the given thickness.
+
+    `sides` run clockwise round the body and each hole's anticlockwise, so that all have the air on their left.
+    """
+    body = _Elements([sides, *holes], thickness, 0.0, fineness)
+    matrix, loads = assemble(body.x, body.z, body.lasts, body.plates)
+    moved = displacements(body.x, body.z, matrix, loads).T
+    strain = body.slopes(moved[: len(body.x)] + 1j * moved[len(body.x) :]) / body.slopes(body.x + 1j * body.z)
+    lengths = body.lengths[1::2, None] + (body.lengths[1::2] - body.lengths[::2])[:, None] * _STRESS_POINTS
+    places = np.interp(lengths, body.along, np.arange(len(body.along)))
+    return [
+        SideStress(places[own].ravel() - body.table[number, FIRST], strain.real[own].reshape(-1, len(LOADS)))
+        for number, side in enumerate(body.sides)
+        if side.is_read
+        for own in [body.owners == number]
+    ]
 
 
-def _with_middles(marks: np.ndarray) -> np.ndarray:
-    return np.interp(np.arange(2 * len(marks) - 1) / 2, np.arange(len(marks)), marks)
+class InnerStress:
+    """A body solved under one load, for the stress at `depth` or more under the toes of its sides."""
+
+    def __init__(self, sides: Sequence[Side], thickness: float, load: str, depth: float, fineness: float = 1.0):
+        self._body = body = _Elements([sides], thickness, depth, fineness)
+        self._thickness, self._load = thickness, LOADS.index(load)
+        matrix, loads = assemble(body.x, body.z, body.lasts, body.plates)
+        self._moved = displacements(body.x, body.z, matrix, loads[self._load, None])[0]
+
+    def largest_principal(self, points: np.ndarray, depth: float, is_underside: bool = False) -> np.ndarray:
+        """Over nominal stress; NaN at points nearer the surface than `depth`. Bending stretches the side named."""
+        body, is_bending, scale = self._body, LOADS[self._load] == "bending", 1 / self._thickness
+        centre, radius = mohr_circles(
+            body.x, body.z, body.lasts, body.plates, self._moved, is_bending, points * scale, depth * scale
+        )
+        return radius - centre if is_bending and is_underside else radius + centre
 
 
-def _stress_places(side: Side, marks: np.ndarray) -> np.ndarray:
-    lengths = marks[:-1, None] + np.diff(marks)[:, None] * (1 + STRESS_POINTS) / 2
-    return np.interp(lengths.ravel(), arc_length(side.curve), np.arange(len(side.curve))) - side.lead
+class _Elements:
+    def __init__(self, loops: Sequence[Sequence[Side]], thickness: float, depth: float, fineness: float):
+        self.sides = [side for loop in loops for side in loop]
+        rows, toes, plates, first = [], [], [], 0
+        for loop in loops:
+            for side in loop:
+                rows.append((first, first + len(side.curve) - 1, side.is_read, side is loop[-1]))
+                toes += [(first + start, first + stop) for start, stop in side.toes]
+                plates.append(abs(side.curve[-1] - side.curve[0]) / thickness if side.is_loaded else 0.0)
+                first += len(side.curve)
+        self.table, stretches = np.array(rows, np.int64), np.array(toes, np.int64).reshape(-1, 2)
+        curve = np.concatenate([side.curve for side in self.sides], dtype=complex) * (1 / thickness)
+        nodes, self.lasts, self.owners, self.along = divide(curve, self.table, stretches, depth / thickness, fineness)
+        self.x, self.z, self.lengths = nodes[0], nodes[1], nodes[2]
+        self.plates = np.array(plates)[self.owners]
 
-
-def _divide(sides: Sequence[Side], thickness: float, fineness: float) -> list[np.ndarray]:
-    """For each side, the arc lengths at which its elements start and end."""
-    growth = _GROWTH / fineness
-    along = [arc_length(side.curve) for side in sides]
-    sizes = [_own_sizes(side, thickness) / fineness for side in sides]
-    # The finest spots also refine what lies across the metal from them, or round a corner.
-    seeds = [_finest_spots(side.curve, size) for side, size in zip(sides, sizes, strict=True)]
-    seed_points, seed_sizes = (np.concatenate(part) for part in zip(*seeds, strict=True))
-    marks = []
-    for side, at, size in zip(sides, along, sizes, strict=True):
-        across = (seed_sizes + growth * np.abs(side.curve[:, None] - seed_points)).min(axis=1, initial=np.inf)
-        marks.append(_spread(at, _graded(at, np.minimum(size, across), growth)))
-    if sum(len(at) - 1 for at in marks) > MAX_ELEMENTS * fineness:
-        raise Unsolvable(f"its shape needs more than {MAX_ELEMENTS} elements (check the thickness)")
-    return marks
-
-
-def _own_sizes(side: Side, thickness: float) -> np.ndarray:
-    bend = curvature(side.curve)
-    turn = np.where(bend > 0, _CONCAVE_TURN_RAD, _CONVEX_TURN_RAD)
-    for first, last in side.toes:
-        stretch = slice(side.lead + first, side.lead + last + 1)
-        toe_turn = np.maximum(turning(side.curve[stretch]), 0).sum()
-        fine = np.clip(toe_turn / _TOE_ELEMENTS, _CONCAVE_TURN_RAD / _TOE_ELEMENTS, _CONCAVE_TURN_RAD)
-        turn[stretch] = np.where(bend[stretch] > 0, fine, turn[stretch])
-    if not side.is_read:
-        turn = np.minimum(turn * _UNREAD_COARSENING, 2 * _CONVEX_TURN_RAD)
-    with np.errstate(divide="ignore"):
-        return np.clip(turn / np.abs(bend), _SHORTEST * thickness, _LONGEST * thickness)
-
-
-_SEED_GROUP = 24  # points of a curve that share one seed
-
-
-def _finest_spots(curve: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    groups = np.concatenate([size, np.full(-len(size) % _SEED_GROUP, np.inf)]).reshape(-1, _SEED_GROUP)
-    finest = groups.argmin(axis=1) + _SEED_GROUP * np.arange(len(groups))
-    return curve[finest], size[finest]
-
-
-def _graded(along: np.ndarray, size: np.ndarray, growth: float) -> np.ndarray:
-    rise = growth * along
-    forwards = np.minimum.accumulate(size - rise) + rise
-    return np.minimum.accumulate((forwards + rise)[::-1])[::-1] - rise
-
-
-def _spread(along: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """Marks whose spacing follows `size`, which is linear between points, so that elements grow geometrically."""
-    ratio = np.log(size[1:] / size[:-1])
-    ratio[np.abs(ratio) < 1e-9] = 1e-9
-    elements = np.concatenate([[0.0], np.cumsum(np.diff(along) / size[:-1] * ratio / np.expm1(ratio))])
-    wanted = np.linspace(0, elements[-1], int(np.ceil(elements[-1])) + 1)
-    place = np.interp(wanted, elements, np.arange(len(along)))
-    index = np.minimum(place.astype(int), len(ratio) - 1)
-    return along[index] + np.diff(along)[index] * np.expm1((place - index) * ratio[index]) / np.expm1(ratio[index])
+    def slopes(self, values: np.ndarray) -> np.ndarray:
+        """(elements, stress points, m): the derivative of (nodes, m) values along each element."""
+        values = values.reshape(len(values), 1, -1)
+        first, middle, last = values[0::2], values[1::2], values[self.lasts]
+        return (last - first) / 2 + (first + last - 2 * middle) * _STRESS_POINTS[:, None]

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from weldscan.stress.plane._curves import Unsolvable, arc, arc_length, distinct, joined, line, points_at
+from weldscan.stress.plane.surface._edges import Surface
 from weldscan.stress.plane.surface._filling import REACH, rolled_over
-from weldscan.stress.plane.surface._surface import Surface
 
 _LEAST_UNDERCUT_MM = 0.02  # a shallower dip is the plate's own unevenness
 _LIP_RADIUS = 0.25  # of the toe radius: the convex edge where the plate drops into an undercut

@@ -1,0 +1,142 @@
+"""The fatigue notch factor Kf: the largest principal stress at a small depth under each toe."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from weldscan._base.table import Findings, Table
+from weldscan.geometry import Sections
+from weldscan.seam import SIDES, SURFACES
+from weldscan.stress._options import StressOptions
+from weldscan.stress.plane._curves import Unsolvable, line, points_at
+from weldscan.stress.plane._cuts import Bodies, Body, Part, Solved
+from weldscan.stress.plane.solver._bodies import closed, flush_below
+from weldscan.stress.plane.solver._solve import InnerStress, Side
+from weldscan.stress.plane.surface._followed import Followed, followed_surface
+from weldscan.stress.plane.surface._smoothing import Trace
+
+_DEEPEST = 0.25  # of the thickness; deeper down the stress is the plate's and no longer the toe's
+
+# Shares of Kf, sized on simulated scans of toes that are not arcs.
+_SOLVER_U = 0.002
+_RIPPLE_U = 0.6  # times the ripple over the depth
+_RESOLUTION_U = 0.05  # times the resolution over the depth, of the part of Kf that the notch adds
+
+_FIELD_DEPTHS = np.array([0.2, 0.4, 0.7, 1, 1.4, 2, 2.8, 4, 5.5, 7.5, 10, 13, 17])  # in Kf's depths
+_FIELD_REACH = 20.0  # Kf's depths to either side of the peak
+_FIELD_FINENESS = 2.0
+
+
+@dataclass(frozen=True)
+class ToeKf:
+    row: int
+    kf: float
+    kf_u: float
+    index: int
+    """Of the surface's point that the peak lies under."""
+
+
+def kf_bodies(sections: Sections, toes: Table, options: StressOptions) -> Bodies[Followed]:
+    return Bodies(sections, toes, options, lambda section: followed_surface(section, options.kf_depth))
+
+
+def kf_findings(
+    sections: Sections, toes: Table, options: StressOptions, wanted: np.ndarray
+) -> tuple[Solved[list[ToeKf]], Findings]:
+    """Solve the sections at the `wanted` indexes. The summary is the step's `field`."""
+    bodies = kf_bodies(sections, toes, options)
+    solved = bodies.solve(wanted, lambda body: _read_body(body, options))
+    found = {toe.row: (index, toe) for index, reading in solved.readings.items() for toe in reading}
+    if not found:
+        return solved, Findings()
+    kf, kf_u = np.full((2, len(toes["status"])), np.nan)
+    kf[list(found)], kf_u[list(found)] = np.transpose([(toe.kf, toe.kf_u) for _, toe in found.values()])
+    doubts = toes["doubt"].tolist()  # as for the summary's highest_kf, sound toes come first
+    index, worst = found[max(sorted(found), key=lambda row: (doubts[row] == "", doubts[row] != "seam", kf[row]))]
+    field, peak = _field(*bodies.part(index), worst.index, options)
+    record = sections.records[index]
+    place: dict[str, Any] = {"seam": int(record["seam"]), "surface": SURFACES[record["surface"]]}
+    place |= {"position_mm": float(record["position"]), "peak": [peak.real, peak.imag]}
+    place["side"] = SIDES[sections.toes["row"][index].tolist().index(worst.row)]
+    return solved, Findings({"kf": kf, "kf_u": kf_u}, {"field": place}, (), {"stress_field": field})
+
+
+def peaks_under(
+    stress: InnerStress, side: Side, stretches: list[tuple[int, int]], depth: float, is_below: bool = False
+) -> list[tuple[float, int]]:
+    """For each stretch of a side, Kf and the index of the point that it lies under.
+
+    The stress is largest on the rim of the metal that is deep enough, so only that rim is searched.
+    """
+    rims = [_under(side.curve, first, last, depth) for first, last in stretches]
+    values = np.nan_to_num(stress.largest_principal(np.concatenate(rims), depth, is_below), copy=False, nan=-np.inf)
+    peaks, start = [], 0
+    for (first, _), rim in zip(stretches, rims, strict=True):
+        own, start = values[start : start + len(rim)], start + len(rim)
+        best = int(own.argmax())
+        peaks.append((float(own[best]), first + best))
+    return peaks
+
+
+def _under(curve: np.ndarray, first: int, last: int, depth: float) -> np.ndarray:
+    """The points at a depth under a stretch, which must not hold either end of the curve."""
+    chords = curve[first + 1 : last + 2] - curve[first - 1 : last]
+    return curve[first : last + 1] - chords * (1j * depth / np.abs(chords))
+
+
+def check_depth(depth: float, thickness: float) -> None:
+    if depth > _DEEPEST * thickness:
+        raise Unsolvable(f"--kf-depth is over {_DEEPEST:g} of the thickness")
+
+
+def _read_body(body: Body[Followed], options: StressOptions) -> list[list[ToeKf]]:
+    check_depth(options.kf_depth, body.thickness)
+    stress = InnerStress(body.sides, body.thickness, options.load, options.kf_depth)
+    return [_read(stress, part, options.kf_depth) for part in body.parts]
+
+
+def _read(stress: InnerStress, part: Part[Followed], depth: float) -> list[ToeKf]:
+    surface = part.surface
+    peaks = peaks_under(stress, part.side, list(part.side.toes), depth, part.is_below)
+    return [
+        ToeKf(edge.toe.row, max(kf, 0.0), _uncertainty(kf, surface, depth), index)
+        for edge, (kf, index) in zip((surface.left, surface.right), peaks, strict=True)
+        if edge.is_seen and math.isfinite(kf)
+    ]
+
+
+def _uncertainty(kf: float, surface: Followed, depth: float) -> float:
+    """From the solver, the cap, the noise that the filter lets through, and the detail that the scan cannot show."""
+    share = math.hypot(_SOLVER_U, surface.cap_u, _RIPPLE_U * surface.ripple / depth)
+    return math.hypot(share * kf, _RESOLUTION_U * surface.resolution / depth * max(kf - 1, 0))
+
+
+def _field(body: Body[Followed], part: Part[Followed], index: int, options: StressOptions) -> tuple[Table, complex]:
+    """The stress round the peak under a point of the surface, and that peak, in the section's frame."""
+    depth, curve, scanned = options.kf_depth, part.side.curve, part.surface.curve
+    stress = InnerStress(body.sides, body.thickness, options.load, depth / _FIELD_FINENESS)
+    near = np.flatnonzero(np.abs(curve[1:-1] - curve[index]) < _FIELD_REACH * depth) + 1
+    points, values = [], []
+    for level in depth * _FIELD_DEPTHS[depth * _FIELD_DEPTHS < body.thickness / 2]:
+        # Each layer is spaced by its own depth, so that those under a sharp toe fan out and leave no hole.
+        layer = _under(curve, near[0], near[-1], level)
+        along = np.concatenate([[0], np.abs(np.diff(layer)).cumsum()])
+        places = np.interp(np.arange(0, along[-1], max(level, depth) / 3), along, np.arange(len(layer)))
+        points.append(np.interp(places, np.arange(len(layer)), _under(scanned, near[0], near[-1], level)))
+        layer = np.interp(places, np.arange(len(layer)), layer)
+        values.append(stress.largest_principal(layer, level, part.is_below))
+    place, value = np.concatenate(points), np.concatenate(values)
+    place, peak = place[np.isfinite(value)], complex(_under(scanned, index, index, depth)[0])
+    way = -1 if part.surface.is_mirrored else 1
+    field = {"x": way * place.real, "z": place.imag, "stress": value[np.isfinite(value)]}
+    return field, complex(way * peak.real, peak.imag)
+
+
+def compile_kernel() -> None:
+    """Compile all that Kf needs, by solving a bare plate."""
+    lengths = np.linspace(0.1, 0.9, 9)
+    curve = Trace(points_at(line(0.5j, 1 + 0.5j), lengths), 0.0, 0.1).smoothed(lengths, lengths / 10)
+    top = [Side(curve, is_read=True)]
+    peaks_under(InnerStress(closed(top, flush_below(top)), 1.0, "tension", 0.1), top[0], [(1, 2)], 0.1)

@@ -1,0 +1,84 @@
+"""What was assumed in solving the sections, and what could not be solved."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from weldscan.geometry import Sections
+from weldscan.seam import JOINTS, SIDES
+from weldscan.stress._options import StressOptions
+from weldscan.stress.plane._cuts import Solved
+from weldscan.stress.plane._plates import Loading, loading_by_seam
+
+_UNDERSIDES = {
+    "scanned": "The underside is as scanned.",
+    "flush": "The underside is taken as flat (--underside flush).",
+    "mirror": "The underside is taken as the mirror image of the face (--underside mirror).",
+}
+_JOINTS = {
+    "butt": "Plate angle and misalignment are levelled out: their secondary bending is not in Kt or Kf. "
+    "Nominal stress is that in the thinner plate.",
+    "fillet": "The fillet has full penetration and a twin behind an attachment that carries no load, so the toe "
+    "on the attachment has almost no stress. Kt and Kf do not hold for a load through "
+    "the weld (see --detail load-carrying).",
+    "lap": "The upper plate of the lap joint is a cover plate that is fused throughout and carries no load. "
+    "Kt and Kf do not hold for a load through the weld (see --detail load-carrying).",
+}
+_ALWAYS = "Each section is a plane, linear-elastic body with no inner flaw; a pipe wall is treated as flat."
+
+
+def sections_text(count: int) -> str:
+    return "1 section" if count == 1 else f"{count} sections"
+
+
+def describe_solving(
+    runs: Mapping[str, Solved[Any]], sections: Sections, options: StressOptions
+) -> tuple[list[str], list[str]]:
+    """The assumptions and the notes. `runs` are by the name of what each gave: Elastic Kt, Kf."""
+    undersides = {index: name for solved in runs.values() for index, name in solved.undersides.items()}
+    notes = [
+        f"{name} is empty for a section if {why}: {sections_text(count)}."
+        for name, solved in runs.items()
+        for why, count in Counter(solved.failures.values()).items()
+    ]
+    if lost := sum(name == "lost" for name in undersides.values()):
+        notes.append(
+            f"In {sections_text(lost)} the weld on the other face could not be used, and the stress is solved "
+            "without it. That can shift it by a tenth or so."
+        )
+    if not undersides:
+        return [], notes
+    loading = loading_by_seam(sections, options.loaded_plate)
+    joints = {JOINTS[joint] for joint in set(sections.records["joint"][list(undersides)].tolist())}
+    return _assumptions(joints, set(undersides.values()), options, loading), notes + _loading_notes(loading)
+
+
+def _loading_notes(loading: dict[int, Loading]) -> list[str]:
+    return [
+        f"Seam {seam}: both plates were scanned about equally far, so it is a guess that the {choice.side} one "
+        "carries the load. The stress depends on it: name the plate with --loaded-plate."
+        for seam, choice in loading.items()
+        if choice.is_guess
+    ]
+
+
+def _assumptions(
+    joints: set[str], undersides: set[str], options: StressOptions, loading: dict[int, Loading]
+) -> list[str]:
+    sentences = [_ALWAYS, *(text for name, text in _UNDERSIDES.items() if name in undersides)]
+    sentences += [text for name, text in _JOINTS.items() if name in joints]
+    if "fillet" in joints:
+        given = options.attachment_thickness
+        size = f"{given:g} mm thick" if given else "as thick as measured, or else as the loaded plate"
+        sentences.append(f"The attachment is {size} (--attachment-thickness).")
+    return sentences + [_loading_assumption(seam, choice) for seam, choice in loading.items()]
+
+
+def _loading_assumption(seam: int, choice: Loading) -> str:
+    if not choice.reason:
+        return f"Seam {seam}: the {choice.side} plate carries the load."
+    other = SIDES[1 - SIDES.index(choice.side)]
+    return (
+        f"Seam {seam}: the {choice.side} plate is taken to carry the load, since it is {choice.reason}. "
+        f"Toes on the {other} plate therefore get a low Kt and Kf; if that one is loaded, give --loaded-plate {other}."
+    )

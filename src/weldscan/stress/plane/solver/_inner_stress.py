@@ -1,0 +1,105 @@
+"""The stress inside the metal, from Cauchy's integrals of Muskhelishvili's potentials round the boundary.
+
+With the boundary's displacement u and resultant force f, dφ = (du + 2 df) / 4 for the material of the elements.
+Their kernels fall off only as 1/r, so points close under the surface are cheap.
+"""
+
+import math
+
+import numpy as np
+
+from weldscan._compiled.jit import kernel
+from weldscan.stress.plane.solver._boundary_elements import GAUSS_POINTS, GAUSS_WEIGHTS
+
+_PIECE = 1.5  # of the distance to the nearest point: four Gauss points on such a piece are good to 0.03 %
+_MOST_PIECES = 200  # of one element
+_CLEARANCE = 0.95  # of the depth; the elements do not follow the curve exactly
+_X, _Z, _PHI_X, _PHI_Z, _PSI_X, _PSI_Z = range(6)
+
+
+def mohr_circles(
+    x: np.ndarray,
+    z: np.ndarray,
+    lasts: np.ndarray,
+    plates: np.ndarray,
+    moved: np.ndarray,
+    is_bending: bool,
+    points: np.ndarray,
+    depth: float,
+) -> np.ndarray:
+    """(2, n): centre and radius of Mohr's circle at each point. NaN where it is not `depth` from the boundary."""
+    pieces, circles = np.empty(len(lasts), np.int64), np.empty((2, len(points)))
+    sources = np.empty((6, len(GAUSS_POINTS) * _count_pieces(x, z, lasts, points, depth, pieces)))
+    _place_sources(x, z, lasts, plates, moved, is_bending, pieces, sources)
+    _sum_sources(sources, points, _CLEARANCE * depth, circles)
+    return circles
+
+
+@kernel
+def _count_pieces(
+    x: np.ndarray, z: np.ndarray, lasts: np.ndarray, points: np.ndarray, depth: float, pieces: np.ndarray
+) -> int:
+    total = 0
+    for element in range(len(lasts)):
+        dx, dz = x[lasts[element]] - x[2 * element], z[lasts[element]] - z[2 * element]
+        square, least = dx * dx + dz * dz, math.inf
+        for index in range(len(points)):
+            rx, rz = points[index].real - x[2 * element], points[index].imag - z[2 * element]
+            share = (rx * dx + rz * dz) / square
+            share = 0.0 if share < 0 else 1.0 if share > 1 else share
+            rx, rz = rx - share * dx, rz - share * dz
+            least = least if least < rx * rx + rz * rz else rx * rx + rz * rz
+        wanted = math.sqrt(square / (least if least > depth * depth else depth * depth)) / _PIECE
+        pieces[element] = int(wanted) + 1 if wanted < _MOST_PIECES else _MOST_PIECES
+        total += pieces[element]
+    return total
+
+
+@kernel
+def _place_sources(
+    x: np.ndarray,
+    z: np.ndarray,
+    lasts: np.ndarray,
+    plates: np.ndarray,
+    moved: np.ndarray,
+    is_bending: bool,
+    pieces: np.ndarray,
+    sources: np.ndarray,
+) -> None:
+    """At each Gauss point: its place, dφ, and the conjugate of df - dφ."""
+    us, ws, source = moved[: len(x)], moved[len(x) :], 0
+    for element in range(len(lasts)):
+        a, b, c, plate = 2 * element, 2 * element + 1, lasts[element], plates[element]
+        for place in range(4 * pieces[element]):
+            at = (2 * (place // 4) + 1 + GAUSS_POINTS[place % 4]) / pieces[element] - 1
+            weight = GAUSS_WEIGHTS[place % 4] / pieces[element]
+            na, nb, nc = at * (at - 1) / 2, 1 - at * at, at * (at + 1) / 2
+            da, db, dc = (at - 0.5) * weight, -2 * at * weight, (at + 0.5) * weight
+            level, force = na * z[a] + nb * z[b] + nc * z[c], 0.0
+            if plate > 0:
+                force = (da * z[a] + db * z[b] + dc * z[c]) / plate * (2 * level / (plate * plate) if is_bending else 1)
+            phi_x = (da * us[a] + db * us[b] + dc * us[c]) / 4
+            phi_z = (da * ws[a] + db * ws[b] + dc * ws[c]) / 4 + force / 2
+            sources[_X, source], sources[_Z, source] = na * x[a] + nb * x[b] + nc * x[c], level
+            sources[_PHI_X, source], sources[_PHI_Z, source] = phi_x, phi_z
+            sources[_PSI_X, source], sources[_PSI_Z, source] = -phi_x, phi_z - force
+            source += 1
+
+
+@kernel
+def _sum_sources(sources: np.ndarray, points: np.ndarray, clearance: float, circles: np.ndarray) -> None:
+    for index in range(len(points)):
+        px, pz = points[index].real, points[index].imag
+        mean = shear_x = shear_z = too_near = 0.0
+        for source in range(sources.shape[1]):
+            rx, rz = sources[_X, source] - px, sources[_Z, source] - pz
+            square = rx * rx + rz * rz
+            too_near += 1.0 if square < clearance * clearance else 0.0
+            ix, iz = rx / square, -rz / square  # 1 / r
+            ax = sources[_PHI_X, source] * ix - sources[_PHI_Z, source] * iz  # dφ / r
+            az = sources[_PHI_X, source] * iz + sources[_PHI_Z, source] * ix
+            bx = sources[_PSI_X, source] - (ax * rx + az * rz)
+            bz = sources[_PSI_Z, source] - (az * rx - ax * rz)
+            mean, shear_x, shear_z = mean - az, shear_x + bx * ix - bz * iz, shear_z + bx * iz + bz * ix
+        circles[0, index] = math.nan if too_near else mean / math.pi
+        circles[1, index] = math.sqrt(shear_x * shear_x + shear_z * shear_z) / (2 * math.pi)
