@@ -56,6 +56,15 @@ def test_a_code_in_every_coordinate(code):
     assert same(read(points), points[~lost])
 
 
+@pytest.mark.parametrize("share", [0.01, 0.3])
+def test_codes_in_a_cloud_with_no_grid(share):
+    rng = np.random.default_rng(4)
+    points = rng.permutation(bead(along=0.05).reshape(-1, 3))[:20_000] + rng.normal(0, [0.02, 0.02, 0], (20_000, 3))
+    lost = rng.random(len(points)) < share
+    points[lost, 2] = -32.768
+    assert same(read(points), points[~lost])
+
+
 def test_outliers_between_the_code_and_the_surface():
     grid = bead()
     points, lost = grid.reshape(-1, 3), losses(grid, "edges")
@@ -83,12 +92,13 @@ def test_a_large_scan_is_judged_by_strips():
 
 def real_surfaces():
     exact, noisy, rng = bead(0).reshape(-1, 3), bead().reshape(-1, 3), np.random.default_rng(3)
+    scattered = rng.permutation(bead(along=0.05).reshape(-1, 3))[:9000]
     up = np.arange(0, 10, 0.6)
     fillet = np.r_[np.c_[up * 0, up + 6], np.c_[up[1:10], 6 - up[1:10]], np.c_[up + 6, up * 0]]
     return {
         "plate with no noise": exact,
         "exact underside": np.r_[noisy, noisy * [1, 1, 0] - [0, 0, 10]],
-        "exact underside at random places": np.r_[exact, rng.uniform([0, -15, -10], [9.5, 15, -10], (9000, 3))],
+        "exact underside at random places": np.r_[scattered, rng.uniform([0, -15, -10], [9.5, 15, -10], (9000, 3))],
         "rounded heights": noisy.round(1),
         "lines far apart": bead(along=3).reshape(-1, 3),
         "a last line on its own": np.r_[noisy, noisy[:600] + np.array([20, 0, 0.7])],
@@ -103,6 +113,13 @@ def test_real_surfaces_stay(name):
     points = real_surfaces()[name]
     scan = read(points)
     assert (len(scan.coordinates), scan.notes) == (len(points), ())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", [{"shape": "fillet"}, {"root_width": 6, "root_height": 1, "plate_angle": 0}], ids=str)
+def test_the_exact_faces_and_edges_of_a_simulated_part_stay(tmp_path, shape):
+    path = weldscan.synth(tmp_path / "a.ply", form="cloud", noise=0, length=8, aligned=True, **shape).scan
+    assert read(path).notes == ()
 
 
 @pytest.mark.slow

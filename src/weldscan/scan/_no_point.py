@@ -9,21 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weldscan.scan._code_evidence import CLIFF_MM, is_code
+
 _LEAST_REPEATS = 3
-_FEWEST_HEIGHTS = 10  # different ones that must remain, to be a surface
-_MOST_NEIGHBOURS = 8  # values of one code; a scanned face spreads over more
-_CODE_WIDTH_MM = 0.1  # and they lie within this
-_CLIFF_MM, _CLIFF_SLOPE = 0.2, 4.0  # a step between neighbours that no sensor sees on metal: 76 degrees
-_CLIFF_STEPS = 10.0  # and that is this many of the scan's usual steps
-_APART = 0.9  # share of a level's border that is cliff
-_PITTED = 0.1  # or share that is lone points at the foot of one, for a code within the surface's own heights,
-_MOST_PITS = 0.35  # unless the level holds more than this share of the scan, and is a plate as well
-_STANDS_OUT = 3.0  # times the count of an ordinary value, or of an ordinary point
+_MOST_NEIGHBOURS, _CODE_WIDTH_MM = 8, 0.1  # values of one code, and their range; a scanned face spreads over more
+_STANDS_OUT = 3.0  # times the count of an ordinary value
 _LEAST_LINE_POINTS, _ON_LINES = 10, 0.8  # an axis numbers scan lines if this share of the points lies on such
-# A code stands in a point's place. A level is real if this share of it has surface right above or below:
-_SHADOWED_LINE, _SHADOWED_FACE = 0.5, 0.05
-_LEAST_FACE = 0.1  # points for each other one
-_SAMPLED, _STRIPS, _PROBES = 200_000, 5, 1000
+_SAMPLED, _STRIPS = 200_000, 5
 
 
 @dataclass(frozen=True)
@@ -38,7 +30,7 @@ class _Level:
 
 def coded_points(points: np.ndarray, scale: float, is_height_map: bool) -> tuple[np.ndarray, list[str]]:
     """Which of the (n, 3) finite points are codes, and each code in words. `scale` is mm per unit."""
-    is_code, names = np.zeros(len(points), bool), []
+    is_coded, names = np.zeros(len(points), bool), []
     sample = points[np.random.default_rng(0).integers(len(points), size=_SAMPLED)] if len(points) > _SAMPLED else points
     axes = [axis for axis in range(3) if len(sample) and np.ptp(sample[:, axis])]
     patch = None
@@ -47,14 +39,15 @@ def coded_points(points: np.ndarray, scale: float, is_height_map: bool) -> tuple
             continue
         for level in _suspects(sample[:, axis], axis, scale, may_be_lines=not is_height_map):
             patch = _patch(points, sample, axes) if patch is None else patch
-            on_level, plan = level.holds(patch), [other for other in axes if other != axis]
-            if _is_code(patch[on_level], patch[~on_level], axis, plan, scale, is_height_map):
-                found = level.holds(points) & ~is_code
+            on_level, height_last = level.holds(patch), [*(other for other in axes if other != axis), axis]
+            in_mm = patch[:, height_last].astype(float) * scale
+            if is_code(in_mm[on_level], in_mm[~on_level], is_height_map):
+                found = level.holds(points) & ~is_coded
                 low, high = points[found, axis].min(), points[found, axis].max()
                 names.append(f"{'xyz'[axis]} = {low:.7g}" + f" to {high:.7g}" * bool(high > low))
-                is_code |= found
+                is_coded |= found
                 patch = patch[~on_level]
-    return is_code, names
+    return is_coded, names
 
 
 def _suspects(heights: np.ndarray, axis: int, scale: float, may_be_lines: bool) -> Iterator[_Level]:
@@ -65,7 +58,7 @@ def _suspects(heights: np.ndarray, axis: int, scale: float, may_be_lines: bool) 
     repeated = np.flatnonzero(counts >= (_STANDS_OUT * usual if are_lines else _LEAST_REPEATS))
     if not len(repeated):
         return
-    reach, breaks = _CLIFF_MM / scale, np.diff(values[repeated]) > _CLIFF_MM / scale
+    reach, breaks = CLIFF_MM / scale, np.diff(values[repeated]) > CLIFF_MM / scale
     runs = np.c_[repeated[np.r_[True, breaks]], repeated[np.r_[breaks, True]]]
     alone = []
     for first, last in runs if len(runs) <= 6 else runs[[0, 1, 2, -3, -2, -1]]:
@@ -100,31 +93,3 @@ def _patch(points: np.ndarray, sample: np.ndarray, axes: list[int]) -> np.ndarra
             if strip.sum() < len(sample):
                 keep |= strip
     return points[keep] if keep.any() else sample
-
-
-def _is_code(level: np.ndarray, others: np.ndarray, axis: int, plan: list[int], scale: float, is_map: bool) -> bool:
-    if len(level) < _LEAST_REPEATS or len(np.unique(others[:, axis])) < _FEWEST_HEIGHTS:
-        return False
-    from scipy.spatial import KDTree
-
-    repeats = len(level) / len(level := np.unique(level, axis=0).astype(float))
-    usual_repeats = len(others) / len(others := np.unique(others, axis=0).astype(float))
-    if repeats >= _STANDS_OUT * usual_repeats and len(level) < _LEAST_FACE * len(others):
-        return True  # the code fills other coordinates too, as in 0 0 0
-    if len(level) < _LEAST_REPEATS:
-        return False
-    surface, own = (KDTree(part[:, plan], balanced_tree=False) for part in (others, level))
-    probes = others[:: len(others) // _PROBES + 1]
-    gaps, neighbours = surface.query(probes[:, plan], 2)
-    spacing, roughness = np.median(gaps[:, 1]), np.median(np.ptp(others[neighbours, axis], axis=1))
-    distances, nearest = surface.query(level[:, plan])
-    shadowed = 0 if is_map else (distances <= spacing / 2).mean()
-    if shadowed > (_SHADOWED_FACE if len(level) > _LEAST_FACE * len(others) else _SHADOWED_LINE):
-        return False
-    # The level's border: where it and the surface are each other's nearest, seen from above.
-    border = np.flatnonzero(own.query(others[nearest][:, plan])[0] >= 0.99 * distances)
-    steps = np.abs(level[border, axis] - others[nearest[border], axis])
-    is_cliff = steps > np.maximum(_CLIFF_SLOPE * distances[border], max(_CLIFF_MM / scale, _CLIFF_STEPS * roughness))
-    is_lone = own.query(level[border][:, plan], 2)[0][:, 1] > 1.5 * distances[border]
-    is_pitted = (is_cliff & is_lone).sum() > max(_PITTED * len(border), _LEAST_REPEATS)
-    return bool(is_cliff.mean() >= _APART or (is_pitted and len(level) < _MOST_PITS * (len(level) + len(others))))

@@ -83,8 +83,8 @@ def find_layout(text: Text) -> Layout:
     labels = _numbered_header(fields, cells[rows >= first])
     first += bool(labels)
     header = [text.line(_line_start(fields, line)).lower() for line in range(max(first - _MOST_TITLES, 0), first)]
-    if header and "toe_radius_mm" in header[-1]:
-        raise Unreadable("a table of toes, not a scan. Name the scan that it belongs to.")
+    if header and re.search("toe_radius_mm|diameter_mm.depth_mm", header[-1]):
+        raise Unreadable("a table of toes (or of flaws), not a scan. Name the scan that it belongs to.")
     notes: tuple[str, ...] = ()
     if names := _names(header, separator, width):
         columns = _named_columns(names, is_numeric)
