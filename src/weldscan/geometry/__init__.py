@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from weldscan.geometry._options import GeometryOptions
     from weldscan.geometry._section import SECTION_RECORD, TOE_RECORD, Section, Sections, Toe
     from weldscan.geometry._statuses import STATUSES
+    from weldscan.geometry.calibration._calibrate import calibrate
     from weldscan.geometry.flaws._find import find_flaws
 else:
     __getattr__, __dir__ = on_first_use(__name__)

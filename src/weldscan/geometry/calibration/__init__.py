@@ -1,0 +1,1 @@
+"""Measure a scanner's blur and noise from its scan of a sharp, straight edge."""
