@@ -4,9 +4,7 @@ from typing import Any
 
 import click
 
-from weldscan._compiled.progress import watching_compiler
-from weldscan.cli._shared import echo_json, flags_of
-from weldscan.cli.terminal._progress import showing_progress
+from weldscan.cli._shared import announce_compiling, echo_json, flags_of
 from weldscan.geometry import calibrate
 from weldscan.scan import ReadOptions
 
@@ -21,8 +19,8 @@ def command(scan: str, as_json: bool, **options: Any) -> None:
     SCAN shows a sharp, straight edge between two flat faces, such as a gauge block's. Take it with the settings
     and the surface coating that you use for welds, and with any laser lines crossing the edge.
     """
-    with showing_progress(False) as show, watching_compiler(show):
-        found = calibrate(scan, **options)
+    announce_compiling()
+    found = calibrate(scan, **options)
     if as_json:
         echo_json(found)
         return

@@ -16,6 +16,9 @@ _DIRECTIONS = np.arange(8) * np.pi / 8  # the first runs along the weld, where m
 _GROWTH = 1.45  # from one ring's radius to the next
 _TRIES_PER_RADIUS = 2.5
 _ASLANT_SHARE = 0.45
+_SPIKE = (
+    0.85  # of its depth: a place that rises so far by half way to the ring is a stray point, or suits a smaller ring
+)
 _ROWS_PER_TASK = 1000
 
 
@@ -74,6 +77,11 @@ def _deepest(
             if not (depth > limits[0] or depth < -limits[1]):
                 continue
             sense = 1.0 if depth > 0 else -1.0
+            half = reach // 2
+            along = heights[(row - half) % rows, column] + heights[(row + half) % rows, column]
+            beside = heights[row, column - half] + heights[row, column + half]
+            if (along / 2 - centre) / depth > _SPIKE or (beside / 2 - centre) / depth > _SPIKE:
+                continue
             least = max(_ASLANT_SHARE * (limits[0] if depth > 0 else limits[1]), limits[2])
             for direction in range(1, len(ring)):
                 down, across = ring[direction, 0], ring[direction, 1]

@@ -40,7 +40,9 @@ def find_flaws(cuts: Cuts, sections: Sections, options: GeometryOptions) -> Find
             notes.append(f"Only the {MOST_MEASURED} most marked pits and bumps on {name} were looked at.")
         smallest.append(max(_SPACINGS * max(surface.spacing, surface.cell), _NOISES * surface.noise))
         rows += sorted((_row(surface, cut, kind, spot) for kind, spot in flaws), key=lambda row: row[2])
-    table = {name: np.array([row[index] for row in rows], kind) for index, (name, kind) in enumerate(_COLUMNS.items())}
+    table: Table = {
+        name: np.array([row[index] for row in rows], kind) for index, (name, kind) in enumerate(_COLUMNS.items())
+    }
     is_kept = _is_first_sighting(table) & (band_of(table["position_mm"], options.bands) >= 0 if options.bands else True)
     table = {name: column[is_kept] for name, column in table.items()}
     visible = round(max(smallest), 2) if smallest else None

@@ -95,7 +95,7 @@ def _pitch(counts: np.ndarray) -> float:
     covered = np.mean(merged(counts, widest) > 0)
     for factor in range(1, widest + 1):
         if (seen := np.mean(merged(counts, factor) > 0)) >= _MOSTLY_SEEN * covered > 0:
-            return float(factor / min(seen / covered, 1))
+            return factor / min(float(seen / covered), 1)
     return math.inf
 
 

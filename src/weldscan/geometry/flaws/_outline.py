@@ -39,10 +39,20 @@ class Spot:
     """Mean width at half its depth."""
     scatter: float
     """Of the surroundings about the sound surface."""
+    patch: tuple[np.ndarray, np.ndarray, np.ndarray]
+    """The middle and the half-size, in cells, of the patch that was measured, and which of its samples lie deep."""
 
     @property
     def steepness(self) -> float:
         return abs(self.depth) / self.length
+
+    def is_deep(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """At all crossings of these rows and columns."""
+        centre, half, is_deep = self.patch
+        i, j = (
+            np.round(_HALF * (1 + (cells - centre[k]) / half[k])).astype(int) for k, cells in enumerate((rows, columns))
+        )
+        return at_cells(is_deep, i, j, False, False)
 
     def covers(self, row: float, column: float, rows: int) -> bool:
         apart = (row - self.row + rows / 2) % rows - rows / 2  # the short way round a ring
@@ -109,9 +119,9 @@ def outlined(
     core = float(widths.mean() * inner.mean() / np.abs(rim).mean())
     height = float(sound[_HALF, _HALF])
     scatter = _median(misses) / 0.6745 / secant
-    return Spot(
-        row, column, reach, height, sense * deepest / secant, _length(widths, slope, smear), widths.min(), core, scatter
-    )
+    sizes = _length(widths, slope, smear), widths.min(), core
+    measured = centre, half, depths > _LEVELS[0] * deepest
+    return Spot(row, column, reach, height, sense * deepest / secant, *sizes, scatter, measured)
 
 
 def _length(widths: np.ndarray, slope: float, smear: float) -> float:

@@ -50,7 +50,7 @@ class Bead:
 
 def search(surface: HeightMap, bead: Bead) -> tuple[list[tuple[str, Spot]], bool]:
     """Each flaw's kind and outline, and whether all candidates were looked at."""
-    rows = len(surface.heights)
+    rows, columns = surface.heights.shape
     craters = [
         replace(dish, depth=dish.depth + lip, height=dish.height + lip)
         for dish, lip in find_dishes(surface, bead.length, bead.width)
@@ -70,7 +70,7 @@ def search(surface: HeightMap, bead: Bead) -> tuple[list[tuple[str, Spot]], bool
         if spot is None or not (kind := _kind_of(surface, bead, spot)):
             continue
         down, across, is_inside = _footprint(spot)
-        cells = (down[:, None] % rows, across.clip(0, is_settled.shape[1] - 1))
+        cells = (down[:, None] % rows, across.clip(0, columns - 1))
         is_known = is_settled[cells][is_inside].mean() > 0.5 or any(
             crater.covers(spot.row, spot.column, rows) and spot.length > crater.length / 2 for crater in craters
         )
@@ -118,8 +118,8 @@ def _ends_in_view(surface: HeightMap, bead: Bead) -> list[float]:
 
 def _is_scanned(surface: HeightMap, spot: Spot) -> bool:
     """The scan's own points show it, and not the filling of a gap round a stray point or two."""
-    down, across, is_inside = _footprint(spot, 0.85)
-    counts = surface.elements(down, across) * is_inside
+    down, across, is_inside = _footprint(spot)
+    counts = surface.elements(down, across) * (is_inside & spot.is_deep(down, across))
     if surface.relief.is_mesh:
         is_sampled = counts.sum() >= _FEWEST_TRIANGLES
     else:
