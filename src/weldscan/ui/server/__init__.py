@@ -1,0 +1,1 @@
+"""The workbench's web server. It keeps files and hands out jobs, and never measures."""
