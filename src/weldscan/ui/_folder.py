@@ -84,7 +84,9 @@ class WorkFolder(Folder):
             path.mkdir(mode=0o700, parents=True, exist_ok=True)
             (path / "attachments").mkdir(exist_ok=True)
         except OSError as error:
-            raise WeldscanError(f"{path}: cannot keep files here ({error.strerror}). Choose another --folder.") from None
+            raise WeldscanError(
+                f"{path}: cannot keep files here ({error.strerror}). Choose another --folder."
+            ) from None
         return cls(path.resolve())
 
     @property

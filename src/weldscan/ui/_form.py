@@ -82,7 +82,9 @@ def _describe(spec: Field[Any]) -> dict[str, Any]:
     choices = [(word, word.replace("-", " ").capitalize()) for word in dict.fromkeys(words) if _accepts(name, word)]
     is_closed = takes_file or (choices and all(form.islower() or form in ("NAME", "MODEL") for form in forms))
     kind = "choice" if is_closed else "number" if metavar in _UNITS else "text"
-    owner = next(base.__name__ for base in reversed(Settings.__mro__) if name in vars(base).get("__dataclass_fields__", ()))
+    owner = next(
+        base.__name__ for base in reversed(Settings.__mro__) if name in vars(base).get("__dataclass_fields__", ())
+    )
     return {
         "name": name,
         "flag": flag_name(name),

@@ -31,7 +31,9 @@ def workbench(folder: str | os.PathLike[str] = DEFAULT_FOLDER, *, port: int = 0,
     try:
         listener = socket.create_server((_LOOPBACK, port))
     except OSError as error:
-        raise WeldscanError(f"cannot listen on port {port} ({os.strerror(error.errno or 0)}). Leave --port out.") from None
+        raise WeldscanError(
+            f"cannot listen on port {port} ({os.strerror(error.errno or 0)}). Leave --port out."
+        ) from None
     with listener, Runner() as runner:
         port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
         link = f"http://{_LOOPBACK}:{port}/{token}/"

@@ -6,7 +6,9 @@ from weldscan.ui import DEFAULT_FOLDER, workbench
 
 
 @click.command("ui", short_help="Open the workbench in your browser.")
-@click.option("--folder", metavar="DIR", default=DEFAULT_FOLDER, help=f"Keeps scans and results. Default: {DEFAULT_FOLDER}.")
+@click.option(
+    "--folder", metavar="DIR", default=DEFAULT_FOLDER, help=f"Keeps scans and results. Default: {DEFAULT_FOLDER}."
+)
 @click.option("--port", metavar="N", type=int, default=0, help="Default: any free port.")
 @click.option("--no-browser", is_flag=True, help="Only print the link.")
 def command(folder: str, port: int, no_browser: bool) -> None:

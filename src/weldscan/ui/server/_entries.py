@@ -40,7 +40,9 @@ class Entries:
         if not isinstance(numbers, list) or len(numbers) > MOST_MEMBERS:
             raise OptionError(f"the workbench ranks up to {MOST_MEMBERS:,} scans at once. `weldscan batch` takes more.")
         members = [self.folder.entry(number) if isinstance(number, int) else None for number in numbers]
-        if bool(members) != (kind == "batch") or not all(each and each.read("entry")["kind"] == "scan" for each in members):
+        if bool(members) != (kind == "batch") or not all(
+            each and each.read("entry")["kind"] == "scan" for each in members
+        ):
             raise OptionError("a batch, and nothing else, lists scans that are in the workbench")
         entry = self.folder.add(kind, fit_name(name))
         if members:

@@ -118,7 +118,9 @@ class Runner:
                     return message["problem"]
                 job.progress = message["progress"]
         self._bury_worker()
-        text = f"The run ended abruptly (status {worker.returncode}). The scan may be too large for this machine's memory."
+        text = (
+            f"The run ended abruptly (status {worker.returncode}). The scan may be too large for this machine's memory."
+        )
         return {"kind": "crash", "text": text}
 
     def _kill_worker(self) -> None:

@@ -107,7 +107,7 @@ def _show(
         "sections": section_viewer_html(result),
     }
     place = result.critical or {name: result.toes[name][0].item() for name in ("seam", "surface", "position_mm")}
-    shown = {
+    shown: dict[str, Any] = {
         "run": f"results-{stamp}",
         "stamp": stamp,
         "brief": brief_of(result.summary),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from weldscan.assess import verdict_digest
 from weldscan.report import NOTHING_MEASURED, fixed, flaws_sentence, headline_of, render, tracks_of
 from weldscan.results import Result
 from weldscan.study import worst_toe_cells
@@ -17,6 +18,7 @@ def findings_html(result: Result) -> str:
         summary=result.summary,
         headline=headline_of(tracks),
         nothing_measured=NOTHING_MEASURED,
+        verdicts=verdict_digest(result.summary),
         flaws=flaws_sentence(result.summary),
     )
 
@@ -25,7 +27,10 @@ def ranking_html(summary: dict[str, Any], numbers: dict[str, int]) -> str:
     """`numbers` gives the entry of each scan's path."""
     rows = [
         record
-        | {"number": numbers[record["path"]], "cells": worst_toe_cells(record) if record["result"] == "measured" else []}
+        | {
+            "number": numbers[record["path"]],
+            "cells": worst_toe_cells(record) if record["result"] == "measured" else [],
+        }
         for record in summary["scans"]
     ]
     return render("ranking.html", _TEMPLATES, summary=summary, rows=rows)
