@@ -7,10 +7,11 @@ function joined(folder) {
   const texts = readdirSync(folder)
     .filter((name) => name.endsWith(".js"))
     .map((name) => readFileSync(`${folder}/${name}`, "utf8"));
-  const names = [...texts.join("\n").matchAll(/^(?:const|let|class|function) (\w+)/gm)].map((found) => found[1]);
+  const declared = [...texts.join("\n").matchAll(/^(const|let|class|function) (\w+)/gm)];
+  const globals = Object.fromEntries(declared.map(([, kind, name]) => [name, kind === "let" ? "writable" : "readonly"]));
   return {
     files: [`${folder}/*.js`],
-    languageOptions: { sourceType: "script", globals: Object.fromEntries(names.map((name) => [name, "readonly"])) },
+    languageOptions: { sourceType: "script", globals },
     rules: { "no-redeclare": ["error", { builtinGlobals: false }], "no-unused-vars": ["error", { vars: "local" }] },
   };
 }
