@@ -22,7 +22,8 @@ MARKUP = "<img src=x onerror=alert(1)>"
 
 DROP = """(files) => {
   const dataTransfer = new DataTransfer();
-  for (const [name, text] of files) dataTransfer.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt())], name));
+  const bytes = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt());
+  for (const [name, text] of files) dataTransfer.items.add(new File([bytes(text)], name));
   document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
 }"""
 PIXEL = """(point) => {

@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from matplotlib.image import imread
 from scipy.spatial import KDTree
 
 import weldscan
-from weldscan.report import result_ply
+from weldscan.report import result_ply, show_result
 
 needs_window = pytest.mark.skipif(
     not (importlib.util.find_spec("open3d") and shutil.which("xvfb-run")), reason="needs Open3D and xvfb-run"
@@ -96,6 +97,18 @@ def test_bad_requests_are_refused_before_any_window(butt, tmp_path):
     refusal = run_view(tmp_path / "absent.stl")
     assert refusal.returncode == 2
     assert "absent.stl: no such file" in refusal.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["weld.png", "weld.jpg"])
+def test_a_screenshot_replaces_only_an_earlier_screenshot(butt, monkeypatch, tmp_path, name):
+    window = SimpleNamespace(show=lambda *_, **__: np.ones((200, 300, 3)))
+    monkeypatch.setitem(sys.modules, "weldscan.report.scene._open3d_window", window)
+    (tmp_path / name).write_bytes(b"a photograph")
+    for _ in range(2):
+        show_result(butt, None, tmp_path / name)
+    assert [path.read_bytes() for path in tmp_path.glob("replaced-*/*")] == [b"a photograph"]
+    assert imread(tmp_path / name).shape[:2] == (200, 300)
 
 
 @needs_window

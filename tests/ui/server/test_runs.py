@@ -105,7 +105,7 @@ def test_an_attached_file_reaches_the_measurement(client, stl):
     assert client.fetch(state, "summary.json").json()["fatigue"]["spectrum_cycles"] == 100_000
 
 
-@pytest.mark.parametrize(("name", "seams"), zip(SAMPLES, (1, 2, 1), strict=True))
+@pytest.mark.parametrize(("name", "seams"), list(zip(SAMPLES, (1, 2, 1), strict=True)))
 def test_each_sample_is_called_simulated_and_shows_its_welds(name, seams):
     result = weldscan.measure(weldscan.synth(**SAMPLES[name].shape).scan, step=10, **SAMPLE_SETTINGS)
     assert "simulated" in name
