@@ -50,7 +50,7 @@ def link(tmp_path_factory):
 @pytest.fixture
 def page(browser, link):
     """The test fails if the page reports an error, opens a dialogue or asks anything of another address."""
-    context, complaints = browser.new_context(viewport={"width": 1280, "height": 800}), []
+    context, complaints = browser.new_context(viewport={"width": 1280, "height": 800}, reduced_motion="reduce"), []
     page = context.new_page()
     page.on("pageerror", complaints.append)
     page.on("dialog", complaints.append)
@@ -68,10 +68,7 @@ def finish(page, action):
     """Does what starts a run, and waits for its end."""
     with page.expect_response("**/measure", timeout=PATIENCE_MS):
         action()
-    is_done = lambda response: re.search(r"entries/\d+$", response.url) and not response.json()["progress"]  # noqa: E731
-    with page.expect_response(is_done, timeout=PATIENCE_MS):
-        pass
-    page.locator("#progress").wait_for(state="hidden")
+    page.locator("#bench[aria-busy=false]").wait_for(timeout=PATIENCE_MS)
 
 
 def drop(page, files):

@@ -52,6 +52,7 @@ LABELS = {
     "label": "Labels",
 }
 HINTS = {  # where the flag's help speaks of columns or of the terminal
+    "thickness": "Leave it empty if both faces were scanned.",
     "load": "How the joint is loaded across the weld.",
     "standard": "Grades the weld's shape.",
     "require": "The result says whether the scan shows this level.",

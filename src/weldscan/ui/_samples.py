@@ -11,13 +11,22 @@ class Sample(NamedTuple):
 
 
 SAMPLE_SETTINGS = {"thickness": "10", "standard": "iso5817"}
-_SCANNER = {"aligned": True, "spacing": 0.07, "spacing_along": 0.15, "plate_spacing": 0.5}
+_SCANNER = {"aligned": True, "spacing": 0.07, "spacing_along": 0.15, "plate_spacing": 0.2, "plate": 12}
 
 SAMPLES = {
     "simulated-butt-weld.stl": Sample(
         "Butt weld",
-        "80 mm, with spatter",
-        _SCANNER | {"length": 80, "width": (14, 17), "radius": (0.6, 1.8), "angle": (22, 38), "spatter": 4, "seed": 1},
+        "with spatter and a pore",
+        _SCANNER
+        | {
+            "length": 60,
+            "width": (14, 17),
+            "radius": (0.6, 1.8),
+            "angle": (22, 38),
+            "spatter": 2,
+            "pores": 1,
+            "seed": 1,
+        },
     ),
     "simulated-t-joint.stl": Sample(
         "T-joint", "two fillet welds", _SCANNER | {"shape": "tee", "length": 50, "radius": (0.6, 1.5), "seed": 2}

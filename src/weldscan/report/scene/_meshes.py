@@ -75,22 +75,15 @@ def surface(track: Track, most_sections: int = _MOST_SECTIONS, stride_across: in
     joined = np.diff(np.cumsum(~track.joined)[chosen]) == 0
     whole = known[:-1, :-1] & known[:-1, 1:] & known[1:, 1:] & known[1:, :-1] & joined[:, None]
     quads = np.stack([number[:-1, :-1], number[:-1, 1:], number[1:, 1:], number[1:, :-1]], axis=-1)[whole]
-    frames = track.records
-    if np.sum(np.diff(frames["origin"], axis=0) * np.cross(frames["up"], frames["across"])[1:]) < 0:
+    if track.forward[0] @ np.cross(track.records["up"][0], track.records["across"][0]) < 0:
         quads = quads[:, ::-1]
     return _plain(grid[known], quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3), STEEL)
-
-
-def forward(track: Track) -> np.ndarray:
-    """(n, 3): the unit vector towards higher positions at each section."""
-    along = np.cross(track.records["up"], track.records["across"])
-    return along * (np.sign(np.sum(np.diff(track.records["origin"], axis=0) * along[1:])) or 1.0)
 
 
 def toe_pieces(track: Track) -> tuple[np.ndarray, np.ndarray]:
     """(n, 2, 3) starts and ends of a line centred on each toe point. Unresolved toes are dashed; hidden ones NaN."""
     points = track.to_scan(track.toes["point"])
-    default = forward(track)[:, None] * min(track.step, _LONGEST_PIECE_MM)
+    default = track.forward[:, None] * min(track.step, _LONGEST_PIECE_MM)
     steps = np.diff(points, axis=0, prepend=np.nan)
     steps[~track.joined | (track.step > _LONGEST_PIECE_MM)] = np.nan
     before, after = (np.where(np.isnan(each), default, each) for each in (steps, np.roll(steps, -1, axis=0)))
@@ -125,7 +118,7 @@ def first_look(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]
 def critical_value(track: Track) -> str:
     """Of what ranked the critical toe, which lies on this track."""
     quantity = KT if (track.result.critical or {}).get("ranked_by") == "kt" else RADIUS
-    text = quantity.texts(track.result.toes, np.array([track.toes["row"][track.critical]]))[0]
+    text = track.text(quantity, track.critical)
     return f"Kt {text}" if quantity is KT else f"radius {text} mm"
 
 

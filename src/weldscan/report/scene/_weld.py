@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from weldscan.report._colours import blend
-from weldscan.report._quantities import KT, RADIUS, Quantity
+from weldscan.report._quantities import KF, KT, RADIUS
 from weldscan.report._tracks import Track, tracks_of
 from weldscan.report.scene._meshes import (
     NO_VALUE,
     critical_value,
     first_look,
-    forward,
     merge,
     scale_of,
     surface,
@@ -21,8 +20,6 @@ from weldscan.report.scene._meshes import (
 from weldscan.report.scene._packed import Scene, listed, look, mark, mesh_shape, packed, scale_key
 from weldscan.results import Result
 from weldscan.seam import SIDES
-
-KF = Quantity("kf", "Kf", "")
 
 # With these a scene stays under 1 MB.
 _MOST_VERTICES = 18_000
@@ -45,11 +42,11 @@ def weld_scene(result: Result, backdrop: Scene | None = None) -> Scene:
     origin = np.array(scene["origin"])
     stride = math.ceil(2 * sum(map(len, tracks)) / (_MOST_PIECES_ON_SCAN if backdrop else _MOST_PIECES))
     lines, rows, firsts = _lines(tracks, stride, origin)
-    marks = [each for track in tracks for each in _bearings(track, origin)]
+    marks = [each for find in (_pins, _bearings) for track in tracks for each in find(track, origin)]
     return scene | {
         "lines": lines,
         "colourings": _colourings(result, rows, firsts) if len(rows) else [],
-        "marks": [*_pin(tracks, origin), *marks, *_flaws(tracks, origin)],
+        "marks": [*marks, *_flaws(tracks, origin)],
         "look": look(front, up) | {"focus": listed(focus - origin), "widest": _WIDEST_VIEW_MM},
         "notes": ["Dashed: sharper than the scan can show."] * bool(result.summary["counts"].get("unresolved")),
     }
@@ -118,18 +115,22 @@ def _place(track: Track, position: float) -> dict[str, Any]:
     return {"seam": track.seam["seam"], "surface": track.surface, "position_mm": float(position)}
 
 
-def _pin(tracks: list[Track], origin: np.ndarray) -> list[dict[str, Any]]:
-    for track in tracks:
-        if track.critical:
-            index, side = track.critical
-            at, text = track.to_scan(track.corners)[index, side] - origin, f"Critical toe: {critical_value(track)}"
-            return [mark("pin", at, text, place=_place(track, track.positions[index]))]
-    return []
+def _pins(track: Track, origin: np.ndarray) -> list[dict[str, Any]]:
+    """The critical toe and, while the lines are coloured by Kf, the toe where that is highest."""
+
+    def pin(toe: tuple[int, int], text: str, **more: str) -> dict[str, Any]:
+        at = track.to_scan(track.corners)[toe] - origin
+        return mark("pin", at, text, place=_place(track, track.positions[toe[0]]), **more)
+
+    pins = [pin(track.critical, f"Critical toe: {critical_value(track)}")] if track.critical else []
+    if track.highest_kf:
+        pins.append(pin(track.highest_kf, f"Highest Kf {track.text(KF, track.highest_kf)}", colouring=KF.label))
+    return pins
 
 
 def _bearings(track: Track, origin: np.ndarray) -> list[dict[str, Any]]:
     """Where positions start, which way they run, which side is which, and whether it may be no weld."""
-    toes, ups, along = track.to_scan(track.corners) - origin, track.records["up"], forward(track)
+    toes, ups, along = track.to_scan(track.corners) - origin, track.records["up"], track.forward
     middle, beside = len(track) // 2, len(track) // 5
 
     def crown(index: int) -> np.ndarray:

@@ -62,7 +62,7 @@ export class Bench {
 
   close() {
     this.#visit++;
-    this.state = null;
+    this.state = byId("bench").ariaBusy = null;
     showProgress();
   }
 
@@ -74,6 +74,7 @@ export class Bench {
 
   async #order(job, content) {
     alertWith();
+    byId("bench").ariaBusy = true;
     const [visit, answer] = [this.#visit, await ask(`${this.#address}/${job}`, "POST", content)];
     if (job === "measure") this.start.remembered = answer;
     if (visit === this.#visit) await this.#follow();
@@ -133,6 +134,7 @@ export class Bench {
 
   #showStatus() {
     const { progress, problem, shown, stress, files, kind } = this.state;
+    byId("bench").ariaBusy = Boolean(progress);
     const isCompiling = progress?.includes("compiling");
     const words = isCompiling ? "preparing weldscan for this computer" : (STAGES[progress] ?? progress ?? "");
     const detail = isCompiling ? `This happens once, and takes about a minute: ${progress}.` : "";
@@ -180,6 +182,7 @@ export class Bench {
     const isStale = Boolean(shown?.options) && sorted(shown.options) !== sorted(this.form.values);
     byId("stale").hidden = !isStale;
     byId("bench").classList.toggle("stale", isStale);
+    for (const each of byId("tools").querySelectorAll("button")) each.classList.toggle("in-use", each.dataset.tool in this.form.values);
     if (!this.view.scene || this.view.tool) return;
     this.view.kept = boxOf(this.form.values.crop, this.view.scene.origin);
     this.view.redraw();

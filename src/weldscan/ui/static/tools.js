@@ -7,7 +7,7 @@ import { button, make } from "./dom.js";
 const RENUMBERED = { seams: undefined }; // another search may number the seams otherwise
 const say = (text) => make("p", {}, text);
 
-/** Each takes the bench and a function that draws its panel anew, and returns that panel's content. */
+/** Each is named after the option that it sets. It takes the bench and a function that draws its panel anew, and returns that panel's content. */
 export const TOOLS = {
   crop(bench, redraw) {
     const { view, form } = bench;

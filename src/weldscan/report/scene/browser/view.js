@@ -12,7 +12,7 @@ class SceneView {
   camera = new Camera();
   /** The box, about the scene's origin, outside which the part is pale. */
   kept = EVERYWHERE;
-  /** May draw over the view and take over drags: {draw(pen), grab(x, y) -> undefined | {move(x, y), drop()}}. */
+  /** Draws in place of the marks, and may take over drags: {draw(pen), grab(x, y) -> undefined | {move(x, y), drop()}}. */
   tool = null;
   labels = [];
 
@@ -83,6 +83,12 @@ class SceneView {
     this.redraw();
   }
 
+  /** Some marks belong to one colouring. */
+  get marks() {
+    const shown = this.scene.marks.filter(({ colouring }) => !colouring || colouring === this.colouring?.label);
+    return this.probe ? [...shown, this.probe] : shown;
+  }
+
   /** Marks the section nearest to a place. */
   select(place) {
     this.selected = place;
@@ -103,7 +109,7 @@ class SceneView {
 
   /** The place that a pixel shows, if any. */
   placeAt(x, y) {
-    const { camera, scene: { shape, lines, marks } } = this;
+    const { camera, marks, scene: { shape, lines } } = this;
     const isNear = (point) => Math.hypot(...plus(camera.project(point), [x, y, 0], -1).slice(0, 2));
     const label = this.labels.find(({ box }) => box.left < x && x < box.right && box.top < y && y < box.bottom);
     const mark = label?.mark ?? marks.find(({ kind, at }) => kind === "pin" && isNear(at) < PICK_PX / 2);
@@ -203,10 +209,12 @@ class SceneView {
     context.clearRect(0, 0, camera.width, camera.height);
     context.drawImage(backing, 0, 0, camera.width, camera.height);
     const pen = new Pen(context, camera);
-    if (this.selected) pen.cursor(this.toesAt(this.selected));
-    pen.marks([...this.scene.marks, ...(this.probe ? [this.probe] : [])]);
+    if (this.tool) this.tool.draw(pen);
+    else {
+      if (this.selected) pen.cursor(this.toesAt(this.selected));
+      pen.marks(this.marks);
+    }
     pen.bearings();
-    this.tool?.draw(pen);
     this.labels = pen.labels;
   }
 }

@@ -47,7 +47,7 @@ const LINE_SHADERS = [
     vec3 from = project(start), to = project(end);
     vec2 along = normalize((to.xy - from.xy) * pixels + vec2(1e-6, 0.));
     float side = float(gl_VertexID % 2) * 2. - 1., way = float(gl_VertexID / 2) * 2. - 1.;
-    vec2 offset = side * mix(widths.x, widths.y, doubted) * vec2(-along.y, along.x) + way * along * (1. + ink.a);
+    vec2 offset = side * mix(widths.x, widths.y, doubted) * vec2(-along.y, along.x) + way * along * .8;
     gl_Position = vec4((way < 0. ? from : to) + vec3(offset / pixels, lift / reach.z), 1.);
     tint = mix(colour, ink.rgb, ink.a);
   }`,
