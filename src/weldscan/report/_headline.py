@@ -59,7 +59,8 @@ def headline_of(tracks: list[Track]) -> Headline | None:
     if not peaks:
         return None
     first = peaks[0]
-    others = [each for each in main_quantities(first.track.is_butt) if each is not first.quantity]
+    named = [peak.quantity for peak in peaks if peak.track is first.track and peak.at == first.at]
+    others = [each for each in main_quantities(first.track.is_butt) if each not in named]
     known = [each for each in others if np.isfinite(first.track.column(each.column)[first.at])]
     return Headline(peaks, _cautions(peaks), [(each.label, first.track.text(each, first.at)) for each in known])
 

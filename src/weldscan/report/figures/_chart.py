@@ -25,7 +25,8 @@ DOT = "h0"
 UP_ARROW = "m0-4l4 7h-8z"
 DOWN_ARROW = "m0 4l4-7h-8z"
 RING = "m-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0"
-LARGE_DIAMOND = "m-7 0l7-7l7 7l-7 7z"
+DIAMOND = "m-5 0l5-5l5 5l-5 5z"
+LARGE_DIAMOND = "m-13 0l13-13l13 13l-13 13z"  # with room for a ring inside
 
 
 class Tick(NamedTuple):

@@ -10,13 +10,14 @@ from weldscan.report.figures._chart import LEFT, TOP, Axis, Chart
 
 _MOST_PIXELS = (420, 250)
 _KEY_HEIGHT = (4, 14)
-_MOST_BANDS = 14
+_MOST_BANDS = 20
 _NOT_SOLVED = bytes.fromhex("e3e7ec")
 _FAR_MM = 50.0  # beyond the edge of the drawing
-_LEAST_POINTS, _MOST_POINTS = 10, 4000
-_SPACING_SAMPLE = 100  # points whose neighbours are looked for
-_BLEND_SPACINGS = 0.55  # wide enough to hide the points' pattern, narrow enough to keep the peak
-_LEAST_WEIGHT = 1e-3  # about two spacings from the last point
+_LEAST_POINTS, _MOST_POINTS = 10, 1500
+_NEIGHBOURS = 4  # the farthest of them gives a point's spacing, which grows with depth
+_WINDOW = np.array([(-1.2, -0.95), (1.2, 0.48)])  # about the peak, in median distances of the points from it
+_BLEND_SPACINGS = 0.6  # wide enough to hide the points' pattern, narrow enough to keep the peak
+_LEAST_WEIGHT = 0.05  # one and a half spacings from the last point
 _STRAY_PERCENT = 0.5  # a sharp corner's stress has no limit, and must not set the scale
 
 
@@ -32,21 +33,21 @@ def stress_field(track: Track) -> tuple[Chart, Chart] | None:
     index = int(np.abs(track.positions - place["position_mm"]).argmin())
     turn = upright_matrix(track, index)
     points, stress = (np.column_stack([table["x"], table["z"]])[rows] - place["peak"]) @ turn, table["stress"][rows]
-    low, high = points.min(axis=0), points.max(axis=0)
-    scale = np.min(_MOST_PIXELS / np.maximum(high - low, 1e-6))
-    width, height = np.maximum((high - low) * scale, 1).round()
+    low, high = _WINDOW * max(np.median(np.hypot(*points.T)), 1e-3)
+    scale = np.min(_MOST_PIXELS / (high - low))
+    width, height = ((high - low) * scale).round()
 
     def pixels(points: np.ndarray) -> np.ndarray:
         return (points - [low[0], high[1]]) * [scale, -scale]
 
-    edges = _band_edges(stress)
-    palette = b"\xff\xff\xff" + _NOT_SOLVED + blend(MILD_TO_SEVERE, np.linspace(0, 1, len(edges) - 1)).tobytes()
     blended = _blended(pixels(points), stress, int(width), int(height))
+    edges = _band_edges(stress[((points > low) & (points < high)).all(axis=1)])
+    palette = b"\xff\xff\xff" + _NOT_SOLVED + blend(MILD_TO_SEVERE, np.linspace(0, 1, len(edges) - 1)).tobytes()
     levels = np.where(np.isnan(blended), 1, 2 + np.searchsorted(edges[1:-1], blended)).astype(np.uint8)
     surface = track.points(index) - place["peak"]
     air = np.concatenate([surface[[0, -1]][::-1] + np.array([0, _FAR_MM]), surface])
     outline, peak = (pixels(each @ turn) + np.array([LEFT, TOP]) for each in (air, np.zeros((1, 2))))
-    mark = _chart.marks(peak[:, 0], peak[:, 1], _chart.LARGE_DIAMOND)
+    mark = _chart.marks(peak[:, 0], peak[:, 1], _chart.DIAMOND)
     x = _chart.linear_axis(low[0], high[0], (LEFT, LEFT + width), ticks=8)
     z = _chart.linear_axis(low[1], high[1], (TOP + height, TOP), ticks=6)
     layers = [("air", _chart.polygon(outline)), ("halo", mark), ("worst", mark)]
@@ -64,15 +65,14 @@ def _band_edges(stress: np.ndarray) -> np.ndarray:
 
 def _blended(points: np.ndarray, values: np.ndarray, width: int, height: int) -> np.ndarray:
     """(height, width) Gaussian means of the values at scattered pixels; NaN far from them all."""
-    places = points @ [1, 1j]
-    sample = places[:: 1 + len(places) // _SPACING_SAMPLE]
-    spacing = np.median(np.partition(np.abs(sample[:, None] - places), 3, axis=1)[:, 3])
-    spread = max(_BLEND_SPACINGS * spacing, 1.0)
+    x, y = points.astype("f4").T
+    squares = (x[:, None] - x) ** 2 + (y[:, None] - y) ** 2
+    spreads = np.maximum(_BLEND_SPACINGS * np.sqrt(np.partition(squares, _NEIGHBOURS, axis=1)[:, _NEIGHBOURS]), 1)
 
     def bells(count: int, centres: np.ndarray) -> np.ndarray:
-        distances = ((np.arange(count, dtype="f4")[:, None] + 0.5 - centres.astype("f4")) / np.float32(spread)) ** 2
+        distances = ((np.arange(count, dtype="f4")[:, None] + 0.5 - centres) / spreads) ** 2
         return np.exp(-np.minimum(distances, 60) / 2)  # smaller weights would be denormal, and slow
 
-    across, down = bells(width, points[:, 0]).T, bells(height, points[:, 1])
+    across, down = bells(width, x).T, bells(height, y)
     weights = down @ across
     return (down * values.astype("f4")) @ across / np.where(weights > _LEAST_WEIGHT, weights, np.nan)
