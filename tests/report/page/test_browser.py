@@ -10,6 +10,8 @@ import weldscan
 from weldscan.report import section_viewer_assets, section_viewer_html
 from weldscan.report.page._packing import pack
 
+pytestmark = pytest.mark.slow
+
 
 def shown_position(page):
     return float(page.locator("output").first.inner_text())
@@ -97,7 +99,13 @@ def test_toes_that_are_not_ok_are_named_and_lead_to_their_section(open_report, b
 
 def test_a_weld_with_no_measured_toe_claims_nothing(open_report, butt, with_status):
     result = with_status(butt, np.arange(len(butt.toes["kt"])), "gap")
-    page = open_report(replace(result, summary=result.summary | {"critical": None, "statistics": []}))
+    page = open_report(
+        replace(
+            result,
+            summary=result.summary
+            | {"critical": None, "highest_kf": None, "stress": {"assumptions": []}, "statistics": []},
+        )
+    )
     assert page.locator(".headline").inner_text() == "No toe radius or Kt could be measured"
     assert page.locator(".critical, .models, .close-up circle").count() == 0
     assert len(path_points(page.locator(".whole .scan"))) > 100
@@ -145,7 +153,7 @@ def test_users_text_stays_text(open_report, butt):
 
 def test_prints_on_a_few_pages_with_no_controls_and_nothing_cut_off(open_report, butt):
     page = open_report(butt)
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 4
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 5
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 688, "height": 1000})  # A4 less its margins
     assert page.evaluate("document.documentElement.scrollWidth") <= 688

@@ -1,6 +1,7 @@
 import base64
 import io
 import json
+import os
 import re
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from weldscan.report import report_html
 from weldscan.report._relief import relief_of
 from weldscan.report._tracks import runs, tracks_of
 from weldscan.report.figures import _chart
+from weldscan.report.page._render import all_fixed, fixed
 
 
 def carried_positions(html):
@@ -23,7 +25,7 @@ def carried_positions(html):
 def test_saved_results_give_the_same_findings(butt, tmp_path):
     butt.save(tmp_path)
     first, again = (tmp_path / "report.html").read_text("utf-8"), report_html(weldscan.load_results(tmp_path))
-    assert first[: first.index('class="track"')] == again[: again.index('class="track"')]
+    assert first.split("<h2>The weld")[0] == again.split("<h2>The weld")[0]
     assert carried_positions(first) == carried_positions(again) == np.unique(butt.toes["position_mm"]).tolist()
 
 
@@ -90,7 +92,7 @@ def test_the_height_map_has_flat_plates_and_the_true_height(shape):
 
 
 def test_the_map_is_a_png_with_the_bead_darker_than_the_plates(butt):
-    encoded = re.findall(r"data:image/png;base64,([^\"]+)", report_html(butt))[-1]
+    encoded = re.search(r'<svg class="along".*?base64,([^"]+)', report_html(butt), re.DOTALL)[1]
     picture = imread(io.BytesIO(base64.b64decode(encoded)))
     assert picture.shape[1] == len(butt._sections)
     brightness = np.median(picture[..., :3].mean(axis=2), axis=1)
@@ -104,6 +106,32 @@ def test_a_report_and_a_ply_need_no_heavy_library(butt, tmp_path):
         "print(sorted({'matplotlib', 'open3d', 'pandas', 'trimesh'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, tmp_path], text=True).strip() == "[]"
+
+
+@pytest.mark.slow
+def test_a_damaged_cache_of_templates_changes_nothing(butt, tmp_path):
+    butt.save(tmp_path / "results", report=False)
+    script = (
+        "import sys, weldscan.report as r, weldscan; print(ascii(r.report_html(weldscan.load_results(sys.argv[1]))))"
+    )
+    command, env = (
+        [sys.executable, "-c", script, tmp_path / "results"],
+        os.environ | {"WELDSCAN_CACHE_DIR": str(tmp_path)},
+    )
+    first = subprocess.check_output(command, env=env)
+    cached = list(tmp_path.glob("weldscan/templates-*/*"))
+    for number, path in enumerate(cached):
+        path.write_bytes(path.read_bytes()[: 8 * number])
+    assert len(cached) > 5
+    assert subprocess.check_output(command, env=env) == first
+
+
+def test_numbers_written_at_once_are_those_written_one_by_one():
+    values = np.r_[
+        np.random.default_rng(0).normal(size=500) * 10.0 ** np.arange(-4, 6).repeat(50), np.nan, np.inf, -0.0
+    ]
+    for decimals in (0, 1, 2):
+        assert all_fixed(values, decimals) == [fixed(value, decimals) for value in values]
 
 
 def test_section_plot_draws_points_and_circles_to_scale(butt):
