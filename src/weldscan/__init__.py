@@ -11,12 +11,12 @@ from weldscan._version import __version__
 
 if TYPE_CHECKING:
     from weldscan.assess import check
-    from weldscan.geometry import Section
+    from weldscan.geometry import Section, calibrate
     from weldscan.pipeline import measure
     from weldscan.results import Result, load_results
     from weldscan.simulate import synth
     from weldscan.stress import compare_kt, kt
-    from weldscan.study import batch, doe
+    from weldscan.study import batch, doe, export, stress3d
     from weldscan.ui import view
 else:
     __getattr__, __dir__ = _on_first_use(__name__)
@@ -30,12 +30,15 @@ __all__ = [
     "WeldscanError",
     "__version__",
     "batch",
+    "calibrate",
     "check",
     "compare_kt",
     "doe",
+    "export",
     "kt",
     "load_results",
     "measure",
+    "stress3d",
     "synth",
     "view",
 ]

@@ -10,7 +10,7 @@ from weldscan._settings import Settings
 from weldscan.assess import assess_weld
 from weldscan.geometry import find_flaws, measure_cuts
 from weldscan.results import Result, in_order, read_logo, summarise
-from weldscan.scan import read_scan
+from weldscan.scan import read_scan, unchanged
 from weldscan.seam import find_seams
 from weldscan.section import cut_seams
 from weldscan.stress import find_stress
@@ -32,7 +32,8 @@ def measure(scan: Any, *, progress: Callable[[str], None] | None = None, **optio
 
 
 def run_steps(source: Any, settings: Settings, stages: Stages) -> Result:
-    with watching_compiler(stages.remark), compiling_alongside(["weldscan.geometry"]):
+    later_steps = ["weldscan.geometry", *["weldscan.stress"] * (not settings.no_kf)]
+    with unchanged(source), watching_compiler(stages.remark), compiling_alongside(later_steps):
         return _steps(source, settings, stages)
 
 

@@ -48,6 +48,19 @@ def number(low: float, high: float, unit: str = "") -> Parser:
     return parse
 
 
+def whole_number(low: int, high: int) -> Parser:
+    def parse(value: Any) -> int:
+        try:
+            parsed = number(low, high)(value)
+        except ValueError:
+            parsed = math.nan
+        if not parsed.is_integer():
+            raise ValueError(f"must be a whole number from {low} to {high}")
+        return int(parsed)
+
+    return parse
+
+
 def number_hint(value: object) -> str:
     """Why a typed value may not have been read as a number."""
     has_comma = isinstance(value, str) and "," in value

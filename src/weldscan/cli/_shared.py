@@ -1,7 +1,7 @@
 """Flags and messages that several commands share."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import fields
 from typing import Any, TypeVar
 
@@ -12,11 +12,11 @@ from weldscan._base.options import Options, flag_name
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-def flags_of(options: type[Options]) -> Callable[[Command], Command]:
+def flags_of(options: type[Options], without: Collection[str] = ()) -> Callable[[Command], Command]:
     """Give a command one flag for each field. A flag that is not given arrives as None."""
 
     def decorate(command: Command) -> Command:
-        for spec in reversed(fields(options)):
+        for spec in reversed([spec for spec in fields(options) if spec.name not in without]):
             metavar, text = spec.metadata["metavar"], spec.metadata["help"]
             if metavar and spec.default is not None:
                 text += f" Default: {spec.default}."

@@ -15,5 +15,6 @@ if TYPE_CHECKING:
     from weldscan.results._result import Result
     from weldscan.results._saving import RESULT_FILES
     from weldscan.results._summary import summarise
+    from weldscan.results._worst_toe import worst_row
 else:
     __getattr__, __dir__ = on_first_use(__name__)

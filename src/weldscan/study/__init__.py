@@ -1,7 +1,8 @@
-"""Compare many welds.
+"""Go beyond one measurement.
 
-In: scans or a manifest, for `batches`; their results or any table, for the `factorial` analysis.
-Out: a `BatchResult` or a `DoeResult`, each with its own page.
+In: scans or a manifest, for `batches`; their results or any table, for the `factorial` analysis; one scan, for a
+`close_up` of one toe.
+Out: a ranking, an analysis of variance, or the stress in 3D, each with its own page.
 """
 
 from typing import TYPE_CHECKING
@@ -12,6 +13,9 @@ if TYPE_CHECKING:
     from weldscan.study._wording import listing
     from weldscan.study.batches._batch import BatchResult, Progress, batch
     from weldscan.study.batches._index_page import worst_toe_cells
+    from weldscan.study.close_up._export import export
+    from weldscan.study.close_up._places import UNUSED_OPTIONS, PlaceOptions
+    from weldscan.study.close_up._stress3d import Stress3dOptions, stress3d
     from weldscan.study.factorial._doe import DoeOptions, DoeResult, doe
     from weldscan.study.factorial._text import (
         ANOVA_HEADER,
