@@ -34,8 +34,7 @@ def scan_scene(scan: "Scan") -> Scene:
     else:
         up = normal * np.sign(normal @ (scan.air or normal * normal[np.abs(normal).argmax()]) or 1.0)
         front = up - 0.7 * short + 0.25 * long
-    is_sampled = len(scan.coordinates) > (_MOST_TRIANGLES if scan.kind == "mesh" else _MOST_POINTS)
-    return {"origin": origin.tolist(), "shape": shape, "look": look(front, up), "sampled": is_sampled}
+    return {"origin": origin.tolist(), "shape": shape, "look": look(front, up)}
 
 
 def _sample(scan: "Scan", most: int) -> np.ndarray:

@@ -43,12 +43,16 @@ def weld_scene(result: Result, backdrop: Scene | None = None) -> Scene:
     stride = math.ceil(2 * sum(map(len, tracks)) / (_MOST_PIECES_ON_SCAN if backdrop else _MOST_PIECES))
     lines, rows, firsts = _lines(tracks, stride, origin)
     marks = [each for find in (_pins, _bearings) for track in tracks for each in find(track, origin)]
+    styles = {
+        "Dashed: sharper than the scan can show.": result.toes["status"] == "unresolved",
+        "Thin: in doubt.": result.toes["doubt"] != "",
+    }
     return scene | {
         "lines": lines,
         "colourings": _colourings(result, rows, firsts) if len(rows) else [],
         "marks": [*marks, *_flaws(tracks, origin)],
         "look": look(front, up) | {"focus": listed(focus - origin), "widest": _WIDEST_VIEW_MM},
-        "notes": ["Dashed: sharper than the scan can show."] * bool(result.summary["counts"].get("unresolved")),
+        "notes": [note for note, marked in styles.items() if marked.any()],
     }
 
 

@@ -121,8 +121,9 @@ export class Bench {
     byId("findings").innerHTML = result?.findings ?? "";
     byId("sections").innerHTML = result?.sections ?? "";
     byId("view").hidden = !scene;
-    this.form.linkFlags(byId("findings"));
+    if (this.state.kind !== "results") this.form.linkFlags(byId("findings"));
     if (scene) {
+      this.view.kept = boxOf(this.form.values.crop, scene.origin);
       const air = result && String(this.state.shown.air);
       this.view.show(scene, { keepCamera: this.drawn.air === air && Boolean(air) });
       this.drawn.air = air;
@@ -194,15 +195,16 @@ export class Bench {
   }
 
   #useTool(name) {
-    const isNew = name !== this.tool;
+    const [wasCropping, isCropping] = [this.tool === "crop", name === "crop"];
     this.tool = name;
     this.view.tool = null;
     for (const each of byId("tools").querySelectorAll("button")) each.ariaPressed = each.dataset.tool === name;
     byId("tool").hidden = !name;
     byId("tool").replaceChildren(...(name ? TOOLS[name](this, () => this.#useTool(name)) : []));
-    byId("below").hidden = name === "crop"; // the box needs the room
-    if (name === "crop" && isNew) this.view.fit(this.view.tool.corners.flat());
-    this.view.redraw();
+    byId("below").hidden = isCropping; // the box needs the room
     this.#compareSettings();
+    if (isCropping && !wasCropping) this.view.fit(this.view.tool.corners.flat());
+    if (wasCropping && !isCropping) this.view.fit(this.view.keptPoints);
+    this.view.redraw();
   }
 }

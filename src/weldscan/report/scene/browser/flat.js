@@ -45,7 +45,7 @@ class FlatPainter {
     const facing = [camera.right, camera.up, camera.front].map((axis) => dot(normal, axis));
     const ambient = colours ? AMBIENT.painted : AMBIENT.steel;
     const light = ambient + (1.05 - ambient) * Math.max(0, Math.sign(facing[2]) * dot(facing, LAMP));
-    const isKept = pointAt(points, vertex).every((value, axis) => kept[axis][0] <= value && value <= kept[axis][1]);
+    const isKept = isInside(pointAt(points, vertex), kept);
     const tint = colours ? pointAt(colours, vertex) : STEEL.map((part) => 255 * part);
     return [...tint.map((part) => part * light), isKept ? 255 : 70];
   }

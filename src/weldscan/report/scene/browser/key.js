@@ -16,7 +16,7 @@ function swatch(className, background) {
   return made;
 }
 
-function keyOf({ colourings, lines, notes = [] }, chosen, choose) {
+function keyOf({ colourings }, chosen, choose) {
   if (!chosen) return [];
   const choices = colourings.map((each) => {
     const made = button(each.label, () => choose(each.label));
@@ -26,10 +26,5 @@ function keyOf({ colourings, lines, notes = [] }, chosen, choose) {
   const scale = chosen.stops
     ? [chosen.ends[0], swatch("scene-ramp", `linear-gradient(to right, ${chosen.stops})`), chosen.ends[1]]
     : chosen.classes.map(([name, colour]) => element("span", "", swatch("scene-chip", colour), name));
-  const remarks = [...notes, ...(lines?.doubted.includes(1) ? ["Thin: in doubt."] : [])];
-  return [
-    element("div", "scene-choices", ...choices),
-    element("div", "scene-scale", ...scale),
-    ...remarks.map((remark) => element("div", "scene-remark", remark)),
-  ];
+  return [element("div", "scene-choices", ...choices), element("div", "scene-scale", ...scale)];
 }

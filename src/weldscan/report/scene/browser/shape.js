@@ -41,6 +41,8 @@ function boundsOf(points) {
   return points.length ? bounds : bounds.map(() => [0, 0]);
 }
 
+const isInside = (point, box) => box.every(([low, high], axis) => low <= point[axis] && point[axis] <= high);
+
 /** The weights of a projected triangle's corners at a pixel, or null outside it. */
 function weightsAt(screen, a, b, c, x, y) {
   const ax = screen[3 * a] - x, ay = screen[3 * a + 1] - y;

@@ -20,10 +20,12 @@ class SceneView {
     this.host = Object.assign(host, { view: this });
     this.canvas = Object.assign(element("canvas", ""), { tabIndex: 0, role: "img", ariaLabel: "The part in 3D" });
     this.key = element("div", "scene-key");
+    this.remarks = element("div", "");
     const wheel = host.classList.contains("in-page") ? "click, then scroll" : "scroll";
     const help = element("div", "scene-help", `Drag to turn · right-drag to move · ${wheel} to zoom`);
+    const foot = element("div", "scene-foot", this.remarks, help);
     const buttons = [button("Whole part", () => this.fit()), button("Reset view", () => this.reset())];
-    host.append(this.canvas, this.key, element("div", "scene-buttons", ...buttons), help);
+    host.append(this.canvas, this.key, element("div", "scene-buttons", ...buttons), foot);
     this.choosePainter();
     this.listen();
     document.addEventListener("section", ({ detail }) => this.select(detail));
@@ -67,14 +69,24 @@ class SceneView {
     this.colouring = colourings.find((each) => each.label === label) ?? colourings[0];
     this.painter.colour(this.scene, this.colouring);
     this.key.replaceChildren(...keyOf(this.scene, this.colouring, (chosen) => this.colourBy(chosen)));
+    this.remarks.textContent = this.scene.notes?.join(" ") ?? "";
     this.draw();
   }
 
   reset() {
     const { front, up, focus, widest } = this.scene.look;
     this.camera.face(front, up);
-    this.fit();
+    this.fit(this.keptPoints);
     if (this.camera.span > widest) Object.assign(this.camera, { span: widest / 2, target: focus });
+  }
+
+  get keptPoints() {
+    const { points } = this.scene.shape;
+    const kept = [];
+    for (let vertex = 0; 3 * vertex < points.length; vertex++) {
+      if (isInside(pointAt(points, vertex), this.kept)) kept.push(...pointAt(points, vertex));
+    }
+    return kept.length ? kept : points;
   }
 
   fit(points = this.scene.shape.points) {
