@@ -12,6 +12,8 @@ const STAGES = { read: "reading the file", "find the weld": "finding the weld", 
 const PROBLEMS = { no_weld: "No weld was found", option: "Check the settings", input: "This could not be done",
   crash: "The run failed", cancelled: "Cancelled" };
 
+const TOOL_BUTTONS = document.querySelectorAll("[data-tool]");
+
 const sorted = (values = {}) => JSON.stringify(Object.entries(values).sort());
 
 export class Bench {
@@ -35,7 +37,7 @@ export class Bench {
       const place = target.closest("[data-position]")?.dataset;
       if (place) this.sections.show({ ...place, position_mm: place.position });
     };
-    for (const each of byId("tools").querySelectorAll("button")) {
+    for (const each of TOOL_BUTTONS) {
       each.onclick = () => this.#useTool(this.tool === each.dataset.tool ? null : each.dataset.tool);
     }
   }
@@ -147,11 +149,11 @@ export class Bench {
       byId("results").scrollTop = 0;
     }
     if (problem) byId("results").scrollTop = 0;
-    byId("solid").hidden = !["scan", "sample"].includes(kind) || !canUse("bands", this.state);
+    byId("solve").hidden = !canUse("bands", this.state); // a lone profile has no third dimension
     byId("solve").disabled = Boolean(progress);
     byId("repeat").hidden = !shown?.command;
     byId("command").textContent = shown?.command ?? "";
-    for (const each of byId("tools").querySelectorAll("button")) each.disabled = !canUse(each.dataset.tool, this.state);
+    for (const each of TOOL_BUTTONS) each.disabled = !canUse(each.dataset.tool, this.state);
     this.#showDownloads(progress && kind === "batch" ? [] : files);
     this.#compareSettings();
   }
@@ -183,7 +185,7 @@ export class Bench {
     const isStale = Boolean(shown?.options) && sorted(shown.options) !== sorted(this.form.values);
     byId("stale").hidden = !isStale;
     byId("bench").classList.toggle("stale", isStale);
-    for (const each of byId("tools").querySelectorAll("button")) each.classList.toggle("in-use", each.dataset.tool in this.form.values);
+    for (const each of TOOL_BUTTONS) each.classList.toggle("in-use", each.dataset.tool in this.form.values);
     if (!this.view.scene || this.view.tool) return;
     this.view.kept = boxOf(this.form.values.crop, this.view.scene.origin);
     this.view.redraw();
@@ -191,14 +193,14 @@ export class Bench {
 
   #standAt(place) {
     this.place = place;
-    byId("solve").textContent = `Solve in 3D at ${place.position_mm} mm`;
+    byId("solve").textContent = `3D stress at ${place.position_mm} mm`;
   }
 
   #useTool(name) {
     const [wasCropping, isCropping] = [this.tool === "crop", name === "crop"];
     this.tool = name;
     this.view.tool = null;
-    for (const each of byId("tools").querySelectorAll("button")) each.ariaPressed = each.dataset.tool === name;
+    for (const each of TOOL_BUTTONS) each.ariaPressed = each.dataset.tool === name;
     byId("tool").hidden = !name;
     byId("tool").replaceChildren(...(name ? TOOLS[name](this, () => this.#useTool(name)) : []));
     byId("below").hidden = isCropping; // the box needs the room
