@@ -1,5 +1,6 @@
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -30,8 +31,7 @@ def test_toes_and_statistics_are_numbers(judged):
 
 
 def test_statistics_of_unresolved_toes_are_called_bounds(butt, with_status):
-    resolved = with_status(butt, [], "unresolved")
-    resolved.toes["status"][:] = "ok"
+    resolved = replace(butt, toes=butt.toes | {"status": np.full(len(butt.toes["kt"]), "ok")})
     table = sheets_of(with_status(resolved, [0], "unresolved"))["Statistics"].dropna(subset="bound")
     assert set(zip(table["side"], table["quantity"], table["bound"], strict=True)) == {
         (side, *bound) for side in ("left", "both") for bound in (("kt", "≥"), ("toe_radius_mm", "≤"))
@@ -41,9 +41,7 @@ def test_statistics_of_unresolved_toes_are_called_bounds(butt, with_status):
 def test_text_stays_text(butt, with_text):
     texts = ["=1+1", "#N/A", "+1", "-2", "@x", "007", "1:2", "a\x00\x1b\rb", "\udce9", "_x0041_", "溶接 👍"]
     result = with_text(butt, labels={f"L{number}": text for number, text in enumerate(texts)}, notes=["n" * 40_000])
-    result = type(result)(
-        result.toes | {"scan": np.resize(texts, len(result.toes["kt"]))}, result.summary, result._sections
-    )
+    result = replace(result, toes=result.toes | {"scan": np.resize(texts, len(result.toes["kt"]))})
     book = load_workbook(io.BytesIO(workbook_xlsx(result)))
     for cells in (book["Toes"]["A"][1 : len(texts) + 1], book["Summary"]["B"][2 : len(texts) + 2]):
         assert {cell.data_type for cell in cells} == {"s"}
@@ -63,3 +61,9 @@ def test_results_of_the_first_release_do_not_pass_for_flawless(released):
     sheets = sheets_of(released)
     assert len(sheets["Toes"]) == len(released.toes["kt"])
     assert "not searched" in sheets["Flaws"].columns[-1]
+
+
+def test_a_doubtful_seam_is_named_in_the_summary_and_the_statistics(butt, with_text):
+    sheets = sheets_of(with_text(butt, seams=[butt.summary["seams"][0] | {"doubts": ["It is too smooth."]}]))
+    assert "This may be no weld. It is too smooth." in set(sheets["Summary"].iloc[:, 1])
+    assert set(sheets["Statistics"]["doubt"]) == {"may be no weld"}

@@ -18,7 +18,7 @@ def flaws_sentence(summary: dict[str, Any]) -> str:
     if smallest is None and not found:
         return "The surface was not searched for pores, spatter or craters."
     text = f"Surface flaws found: {', '.join(found)}." if found else "No pores, spatter or craters were found."
-    return f"{text} Any under {smallest:.2g} mm across could have been missed." if smallest else text
+    return f"{text} Any under {smallest:.1f} mm across could have been missed." if smallest else text
 
 
 def gravest_first(result: Result) -> Table:

@@ -41,9 +41,10 @@ def scan_facts(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("Point spacing", f"{fixed(scan['spacing_mm'], 3)} mm"),
         ("Noise", f"{fixed(scan['noise_mm'], 4)} mm"),
     ]
-    if scan["blur_mm"] is not None:
-        origin = "estimated" if summary["settings"].get("blur") is None else "given"
-        facts.append(("Blur", f"{fixed(scan['blur_mm'], 3)} mm, {origin}"))
+    if summary["settings"].get("blur") is not None:
+        facts.append(("Blur", f"{fixed(scan['blur_mm'], 3)} mm, as given"))
+    elif scan["blur_mm"] is not None:
+        facts.append(("Blur", f"{fixed(scan['blur_mm'], 3)} mm, estimated" if scan["blur_mm"] else "none detected"))
     if scan["needed_spacing_mm"]:
         facts.append(("Spacing needed", f"{fixed(scan['needed_spacing_mm'], 3)} mm or finer"))
     return facts

@@ -17,7 +17,7 @@ from weldscan.assess import verdict_digest
 from weldscan.report._flaws import flaws_sentence
 from weldscan.report._headline import NOTHING_MEASURED, headline_of
 from weldscan.report._provenance import hash_scope, header_fields, scan_facts, seam_sentences
-from weldscan.report._quantities import KT, RADIUS
+from weldscan.report._quantities import KT, RADIUS, doubt_words
 from weldscan.report._tracks import Track, tracks_of
 from weldscan.results import Result
 
@@ -36,7 +36,7 @@ def workbook_xlsx(result: Result) -> bytes:
     book.properties.creator = "weldscan"
     _add_summary(book, _summary_rows(result, tracks))
     _add_table(book, "Toes", list(result.toes), _rows(result.toes))
-    _add_table(book, "Statistics", [*_GROUP_KEYS, "quantity", "bound", *_FIGURES], _statistics(tracks))
+    _add_table(book, "Statistics", [*_GROUP_KEYS, "quantity", "bound", *_FIGURES, "doubt"], _statistics(tracks))
     flaws = result.flaws | {"surface": result._tables["flaws"]["surface"]}
     if len(flaws["kind"]):
         _add_table(book, "Flaws", list(flaws), _rows(flaws))
@@ -66,12 +66,13 @@ def _statistics(tracks: list[Track]) -> Iterator[list[Any]]:
     """A row for each quantity of each group. `bound` is the sign of figures that take in unresolved toes."""
     signs = {quantity.column: quantity.bound for quantity in (KT, RADIUS)}
     for track in tracks:
+        doubt = doubt_words("seam") if track.seam["doubts"] else "marked toes included" * bool(track.is_marked.any())
         for group in track.statistics:
             is_bound = (group["band"], group["side"]) in track.unresolved_groups
             for name, figures in group.items():
                 if isinstance(figures, dict):
                     sign = signs.get(name) if is_bound else None
-                    yield [*map(group.get, _GROUP_KEYS), name, sign, *map(figures.get, _FIGURES)]
+                    yield [*map(group.get, _GROUP_KEYS), name, sign, *map(figures.get, _FIGURES), doubt]
 
 
 def _rows(table: Table) -> Iterator[Sequence[Any]]:

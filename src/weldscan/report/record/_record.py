@@ -39,11 +39,12 @@ def record_pdf(result: Result) -> bytes:
     name, headline, verdicts = summary["input"]["name"], headline_of(tracks), verdict_digest(summary)
     full_text = _full_text(summary, verdicts, headline)
     sheet = Sheet(full_text)
+    requirement = summary.get("quality", {}).get("requirement")
     rework = [stretch for verdict in verdicts for stretch in verdict["rework"]]
     section, pictures = _section(sheet, tracks, headline), cache(partial(_picture, sheet, tracks, rework))
     for most_pages, picture_height, room in _LAYOUTS:
         sheet.was_shortened = False
-        blocks = [_header(sheet, result, room), *(_verdict(sheet, verdict, room) for verdict in verdicts)]
+        blocks = [_header(sheet, result, room), *(_verdict(sheet, verdict, requirement, room) for verdict in verdicts)]
         blocks += [_worst_toes(sheet, summary, headline, room), *_rework(sheet, summary, verdicts, room)]
         blocks += [pictures(picture_height), section]
         for each in verdicts:
@@ -112,8 +113,9 @@ def _logo(sheet: Sheet, logo: bytes | None) -> Block:
     return Block(height, lambda x, y: sheet.pdf.image(io.BytesIO(picture), x - width, y, width, height))
 
 
-def _verdict(sheet: Sheet, verdict: dict[str, Any], room: Room) -> Block:
-    lines = [(text, BODY, room.lines) for text in first_of(sheet, verdict["lines"], room.items)]
+def _verdict(sheet: Sheet, verdict: dict[str, Any], requirement: str | None, room: Room) -> Block:
+    texts = first_of(sheet, verdict["lines"], room.items)
+    lines = [(text, _HEADLINE if text == requirement else BODY, room.lines) for text in texts]
     return sheet.callout(verdict["tone"], [(verdict["headline"], _HEADLINE, room.lines + 1), *lines])
 
 

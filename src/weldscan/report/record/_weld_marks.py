@@ -101,7 +101,7 @@ class Marks:
         for position in multiples(step, track.positions[0] + step / 2, track.positions[-1]):
             index = np.abs(track.positions - position).argmin()
             if abs(track.positions[index] - position) <= track.step / 2:
-                self._label(toes[index, 1], f"{position:g}", INK, toes[index, 1] - toes[index, 0], is_bold=False)
+                self._label(toes[index, 1], f"{position:g}", INK, toes[index, 1] - toes[index, 0], is_needed=False)
 
     def _on_page(self, points: np.ndarray) -> np.ndarray:
         return self.project(points)[..., :2] + self.corner
@@ -116,14 +116,16 @@ class Marks:
             with self.pdf.local_context(draw_color=stroke, line_width=width):
                 self.pdf.circle(centre[0], centre[1], radius)
 
-    def _label(self, point: np.ndarray, words: str, colour: str, way: np.ndarray, is_bold: bool = True) -> None:
-        """Joined to the point by a line, as near it and as nearly that way as there is room."""
-        style = Style(7, is_bold, colour)
+    def _label(self, point: np.ndarray, words: str, colour: str, way: np.ndarray, is_needed: bool = True) -> None:
+        """Joined to the point by a line, as near it and as nearly that way as there is room.
+
+        One that is not needed is left out, unless the best place is free.
+        """
+        style = Style(7, is_needed, colour)
         half = np.array([self.sheet.width_of(words, style) + 1, style.line]) / 2
         ways = _LABEL_WAYS[np.argsort(-(_LABEL_WAYS @ way) / np.linalg.norm(_LABEL_WAYS, axis=1))]
-        for middle in (
-            point + each * (half + far) for near in (ways[:3], ways[3:]) for far in _LABEL_DISTANCES for each in near
-        ):
+        offsets = [each * (half + far) for some in (ways[:3], ways[3:]) for far in _LABEL_DISTANCES for each in some]
+        for middle in point + np.array(offsets if is_needed else offsets[:1]):
             is_inside = (np.abs(middle - self.corner - self.size / 2) + half <= self.size / 2).all()
             if is_inside and all((np.abs(middle - other) >= half + reach).any() for other, reach in self.taken):
                 self.taken.append((middle, half))
