@@ -19,6 +19,11 @@ def ranking_notes(ranking: Sequence[dict[str, Any]]) -> list[str]:
     measured = [record for record in ranking if record["result"] == "measured"]
     groups = {
         "Ranked by radius, after any that have a Kt": [r["scan"] for r in measured if r["rank"] and r["kt"] is None],
+        "Ranked last, since they may show no weld": [
+            r["scan"] + (f" (Kt {r['kt']:.2f})" if r["kt"] else "")
+            for r in measured
+            if r["rank"] and r["doubt"] == "seam"
+        ],
         "Not ranked, since no toe has a radius": [record["scan"] for record in measured if not record["rank"]],
     }
     notes = [f"{finding}: {listing(scans, 'scans')}." for finding, scans in groups.items() if scans]

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -44,7 +45,12 @@ def test_a_manifest_gives_tables_ranking_and_reports(scans, run, rows_of):
     page = (OUT / "index.html").read_text(encoding="utf-8")
     links = set(re.findall(r'href="(scans/[^"]+)"', page))
     assert len(links) == 3 and all((OUT / unquote(link)).is_file() for link in links)
-    assert "<i>" not in page and "gone.stl" in page
+    assert "<i>" not in page and "gone.stl" in page and "<h1>5 scans of m.csv</h1>" in page
+    labels = weldscan.load_results(OUT / "scans" / "blunt.txt-results").summary["labels"]
+    assert labels == {"gas": "<i>Ar", "status": "done"}
+    highest = pytest.approx(alone.toes["kf"].max(), abs=1e-5)
+    assert float(rows_of(OUT / "scans.csv")[2]["kf"]) == highest and float(bands[0]["kf_max"]) == highest
+    assert f"{alone.toes['kf'].max():.2f}" in done.stdout
 
 
 def test_only_what_is_missing_changed_or_damaged_is_measured_again(scans):
@@ -95,6 +101,63 @@ def test_a_worker_that_dies_fails_only_its_scan(scans, monkeypatch):
     assert len(workers) == 2 and not any(worker.is_alive for worker in workers)  # the second took both other scans
 
 
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+
+
+@posix_only
+@pytest.mark.slow
+def test_a_hung_worker_is_stopped_and_fails_only_its_scan(scans, monkeypatch):
+    run = _pool.Worker.run
+
+    def hang(worker, task, threads):
+        if "blunt" in task.scan:
+            worker._process.send_signal(signal.SIGSTOP)
+            task = replace(task, time_limit=0.3)
+        return run(worker, task, threads)
+
+    monkeypatch.setattr(_pool.Worker, "run", hang)
+    result = batch(scans / "blunt.txt", scans / "sharp.txt")
+    assert list(result.failed) == ["blunt.txt"] and "--time-limit" in result.failed["blunt.txt"]
+
+
+@posix_only
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "hang",
+    [
+        "_pool._PROGRAM = 'import time; time.sleep(600)'; _pool.Worker.send = lambda *_: (stop(), time.sleep(600))",
+        "_job.content_hash = lambda _: (stop(), time.sleep(600))",
+    ],
+    ids=["worker", "drive"],
+)
+def test_ctrl_c_ends_a_batch_that_hangs(scans, hang):
+    script = f"""if True:
+        import os, signal, time, weldscan
+        from weldscan.study.batches import _job, _pool
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        stop = lambda: os.kill(os.getpid(), signal.SIGINT)
+        {hang}
+        weldscan.batch("scans", out="out", jobs=1)
+    """
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60).returncode == -signal.SIGINT
+
+
+@pytest.mark.slow
+def test_a_worker_reads_stdin_only_on_its_main_thread(scans, monkeypatch):
+    """On Windows, a read that is pending on stdin hangs the loading of BLAS."""
+    program = f"""if True:
+        import os, sys, threading
+        class Stdin:
+            def __getattr__(self, name):
+                assert threading.current_thread() is threading.main_thread() or os._exit(9)
+                return getattr(sys.__stdin__, name)
+        sys.stdin = Stdin()
+        {_pool._PROGRAM}
+    """
+    monkeypatch.setattr(_pool, "_PROGRAM", program)
+    assert batch(scans / "sharp.txt").failed == {}
+
+
 @pytest.mark.parametrize(("remaining", "shares"), [(50, [1] * 8), (3, [3, 3, 2]), (1, [8])])
 def test_few_scans_share_all_cores(remaining, shares):
     pool = _pool.Pool(slots=8, cores=8)
@@ -102,7 +165,7 @@ def test_few_scans_share_all_cores(remaining, shares):
     assert [pool._share(rank) for rank in range(len(shares))] == shares
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+@posix_only
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_an_interrupted_batch_resumes(scans, stop):
     for index in range(20):
@@ -160,7 +223,7 @@ def test_unresolved_toes_and_failed_scans_show_in_the_batch_and_its_analysis(sca
         ("scans --thickness -1", "--thickness"),
         ("nowhere", "no such file"),
         ("scans --standard missing.toml", "missing.toml"),
-        ("scans", "would overwrite"),
+        ("scans --time-limit 0", "--time-limit"),
     ],
 )
 def test_bad_input_exits_with_2_and_loses_nothing(scans, run, arguments, message):

@@ -83,6 +83,11 @@ def test_a_cluster_gives_identical_results_though_a_worker_is_killed(scans, clus
     weldscan.batch(scans, out="here", **OPTIONS)
     assert results_in("there") == results_in("here")
 
+    mine = Path("there/scans/sharp.txt-results/toes.csv")
+    mine.write_text("edited")
+    weldscan.batch(scans, out="there", scheduler=address, **OPTIONS)
+    assert (mine.parent / "replaced-1/toes.csv").read_text() == "edited" and (mine.parent / "flaws.csv").exists()
+
     workers["b"].kill()
     monkeypatch.setattr(_cluster, "NO_WORKER_SECONDS", 1)
     stranded = weldscan.batch(scans, out="there", scheduler=address, **OPTIONS)

@@ -4,11 +4,13 @@ from dataclasses import fields
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
 from weldscan import OptionError, ReadError
 from weldscan._settings import Settings
+from weldscan.results import FLAW_COLUMNS, RESULT_FILES
 from weldscan.study.batches._inputs import find_scans
-from weldscan.study.batches._job import Entry, name_jobs
+from weldscan.study.batches._job import Entry, make_task, name_jobs
 from weldscan.study.batches._manifest import read_manifest
 
 POINTS = "0,1,2\n0.1,1,2\n0.2,1,2.5\n"
@@ -92,7 +94,34 @@ def test_every_setting_can_be_a_column():
     header = [spec.name for spec in fields(Settings)]
     defaults = ["" if spec.default is None else str(spec.default) for spec in fields(Settings)]
     (entry,), _ = manifest(f"scan,{','.join(header)}\na.stl,{','.join(defaults)}\n")
-    assert entry.carried == {} and entry.settings == Settings()
+    assert entry.settings == Settings() and not {"step", "thickness", "ends"} & set(entry.carried)
+
+
+def test_columns_named_like_later_options_are_carried_and_set_them_only_if_they_can():
+    (entry,), notes = manifest("scan,label,logo,Seams,blur [s],kf_depth\na.stl,x=1,ACME,two,3,0.2\n")
+    assert list(entry.carried.values()) == ["x=1", "ACME", "two", "3", "0.2"]
+    assert entry.settings == Settings(kf_depth=0.2) and "'kf_depth' sets --kf-depth" in notes[-1]
+
+
+def test_carried_cells_become_labels_however_many_and_long():
+    header, cells = ",".join(f"c{n}" for n in range(120)), ",".join(["x" * 2000] * 120)
+    entries, _ = manifest(f"scan,part,a=b,empty,{header}\na.stl,P7,1,,{cells}\n", label={"part": "P1", "by": "me"})
+    labels = Settings(**make_task(name_jobs(entries)[0], Path("out")).settings).label
+    assert labels[:3] == ("part=P7", "by=me", "a:b=1") and labels[3].startswith("c0=xxx") and len(labels) == 100
+
+
+def test_pictures_and_our_own_files_are_not_taken_for_scans():
+    row = ",".join(["0.125"] * 50)
+    scans = {"log.csv": "time,x,z\n" + "2026-01-05 12:00:01,0.5,1\n" * 9, "rows.csv": f"P1,{row}\n" * 3, "s.ptx": ""}
+    ours = {f"a-results/{name}": POINTS for name in RESULT_FILES}
+    write({f"in/{name}": text for name, text in (scans | ours).items()})
+    write({"in/flaws.csv": ",".join(FLAW_COLUMNS) + "\npore,1,2,3,4,5,1,0.5\n", "in/cut.png": ""})
+    for name, mode in {"logo.png": "RGBA", "photo.tif": "L", "depth.png": "I;16", "height.tif": "F"}.items():
+        Image.new(mode, (20, 20)).save(f"in/{name}")
+    found = find_scans(["in"])
+    assert {Path(name).name for name in names(found)} == {*scans, "cut.png", "depth.png", "height.tif"}
+    reasons = {Path(path).name: reason.partition(",")[0] for path, reason in found.skipped.items()}
+    assert reasons == {"flaws.csv": "a table", "logo.png": "a picture", "photo.tif": "a picture"}
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
 import weldscan
+from weldscan.study import best_line, equation_parts
 
 TABLE = Path(__file__).parents[2] / "data" / "doe_max_kt.csv"
 FACTORS = ["torch_angle", "cap_passes", "stickout_mm", "gas"]
@@ -205,3 +206,51 @@ def test_a_wrong_response_is_told_as_such(scans, run):
     assert (unknown.exit_code, text.exit_code) == (2, 2)
     assert all(name in unknown.stderr for name in ("toe_radius_mm", "flank_angle_deg", "gas"))
     assert "gas is not numeric" in text.stderr and "--factors" not in text.stderr
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#WERT!", "#NAME?", "#¡REF!", "#NV", "Err:502", "#####"])
+def test_a_failed_formula_is_no_level_and_no_value(thesis, error):
+    table = thesis.astype(object)
+    table.loc[0, "gas"] = table.loc[5, "kt_kiyak"] = error
+    summary = analyse(table.replace("CO2", "#2"))
+    assert summary["anova"] == analyse(thesis.drop([0, 5]).replace("CO2", "#2"))["anova"]
+    assert "#2" in summary["factors"]["gas"] and f"In gas, {error} shows a formula" in notes(summary)
+
+
+def planted(effect):
+    table = pd.DataFrame(itertools.product(["Ar", "CO2"], ["left", "right"], range(6)), columns=["gas", "hand", "n"])
+    return table.assign(kt=2 + effect * (table["gas"] == "Ar") + table["n"] / 20 + 0.01 * (table["hand"] == "left"))
+
+
+def test_the_headline_recommends_no_level_of_an_insignificant_factor():
+    summary = weldscan.doe(table := planted(0.5), "kt", "gas,hand").summary
+    best, margin = summary["recommended"], 2.08596 * (summary["error"]["ms"] / 12) ** 0.5  # t for 20 DF
+    assert best["levels"] == {"gas": "CO2"} and summary["best"]["levels"] == {"gas": "CO2", "hand": "right"}
+    assert (best["fit"], best["margin"]) == pytest.approx((table["kt"][table["gas"] == "CO2"].mean(), margin), 1e-5)
+    assert best_line(summary).endswith("at gas = CO2; no significant effect of hand")
+    assert "=" not in best_line(weldscan.doe(planted(0.01), "kt", "gas,hand").summary)
+
+
+def test_doubted_toes_count_only_where_a_scan_has_no_others():
+    sound = planted(0.5).assign(scan=[f"s{n}" for n in range(24)], side="left", status="ok", doubt="")
+    sound.loc[3, "doubt"] = "end"
+    doubted = pd.concat([sound.assign(kt=9, doubt="seam"), sound[:2].assign(kt=8, doubt="junction")])
+    summary = weldscan.doe(pd.concat([sound, doubted]).rename(columns={"kt": "kf"}), "kf", "gas,hand").summary
+    assert [row["value"] for row in summary["observations"]] == pytest.approx(sound["kt"].tolist())
+    assert "left out in 24 scans" in notes(summary) and "check the reports of s3." in notes(summary)
+
+
+def test_saving_loses_nothing(tmp_path, caplog):
+    (tmp_path / "doe.json").write_text("mine")
+    for effect, kept in ((0.5, 1), (0.5, 1), (0.6, 2)):
+        weldscan.doe(planted(effect), "kt", "gas").save(tmp_path, report=False)
+        assert len(list(tmp_path.glob("replaced-*/doe.json"))) == len(caplog.records) == kept
+    assert (tmp_path / "replaced-1/doe.json").read_text() == "mine"
+
+
+def test_the_equation_shows_main_effects_and_significant_interactions():
+    summary = analyse(TABLE)
+    wanted = [row["term"] for row in summary["anova"] if len(row["factors"]) == 1 or row["significant"]]
+    shown = equation_parts(summary)
+    assert [term for term, _ in shown] == wanted[: len(shown)] and "torch_angle × gas" in dict(shown)
+    assert sum(len(parts) for _, parts in shown) <= 40

@@ -22,7 +22,6 @@ from weldscan.study import (
 
 _WIDTH = 118
 _TIES_SHOWN = 15
-_COEFFICIENTS_SHOWN = 200
 
 
 @click.command("doe", short_help="Find which welding parameters lower Kt.")
@@ -45,7 +44,8 @@ def command(table: str, out: str | None, no_report: bool, as_json: bool, quiet: 
 
 
 def _lines(summary: dict[str, Any]) -> Iterator[str]:
-    yield from (subject_line(summary), *textwrap.wrap(summary["headline"], _WIDTH), "", best_line(summary))
+    yield from (subject_line(summary), *textwrap.wrap(summary["headline"], _WIDTH), "")
+    yield from textwrap.wrap(best_line(summary), _WIDTH)
     yield from _ties(summary)
     yield from ("", "Analysis of variance (adjusted sums of squares; * significant)")
     marks = [*("*" * row["significant"] for row in summary["anova"]), "", ""]
@@ -59,11 +59,8 @@ def _lines(summary: dict[str, Any]) -> Iterator[str]:
 
 
 def _ties(summary: dict[str, Any]) -> Iterator[str]:
-    ties = summary["ties"]
-    if not ties:
-        yield "No other setting lies within that interval."
-        return
-    yield f"Within that interval, and so tied with it ({len(ties)}):"
+    ties = [summary["best"], *summary["ties"]]
+    yield from ("", f"The best single setting, and those tied with it ({len(ties) - 1}):")
     rows = [[*tie["levels"].values(), f"{tie['fit']:.4f}", f"{tie['margin']:.4f}"] for tie in ties[:_TIES_SHOWN]]
     yield from text_table([*summary["factors"], "Fit", "±"], rows, "<" * len(summary["factors"]) + ">>")
     if len(ties) > _TIES_SHOWN:
@@ -73,12 +70,8 @@ def _ties(summary: dict[str, Any]) -> Iterator[str]:
 def _equation(summary: dict[str, Any]) -> Iterator[str]:
     yield "Equation (of each term, add the coefficient whose levels apply)"
     yield f"  {summary['response']} = {summary['equation']['constant']:.4f}"
-    shown = 0
-    for term, parts in equation_parts(summary):
-        shown += len(parts)
-        if shown > _COEFFICIENTS_SHOWN:
-            yield "    ... the report and --json have the higher terms."
-            return
+    shown = equation_parts(summary)
+    for term, parts in shown:
         line = f"    {term}:"
         for part in parts:
             if len(line) + len(part) + 2 > _WIDTH:
@@ -86,3 +79,5 @@ def _equation(summary: dict[str, Any]) -> Iterator[str]:
                 line = "    "
             line += f"  {part}"
         yield line
+    if more := len(summary["equation"]["terms"]) - len(shown):
+        yield f"    Interactions that are not shown, and that --json has: {more}."

@@ -2,15 +2,17 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+import queue
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from weldscan._base.errors import OptionError, WeldscanError
-from weldscan._base.files import locked
-from weldscan._base.table import Table, unguard_text
+from weldscan._base.options import number
+from weldscan._base.table import Table, csv_bytes, unguard_text
 from weldscan._compiled.threads import thread_count
 from weldscan._settings import Settings
 from weldscan._version import __version__
@@ -18,10 +20,10 @@ from weldscan.results import TEXT_COLUMNS
 from weldscan.study._wording import pooled_notes, ranking_notes
 from weldscan.study.batches._cluster import Cluster
 from weldscan.study.batches._collect import Collection, Record
+from weldscan.study.batches._folder import holding, refuse_to_spoil, write_tables
 from weldscan.study.batches._inputs import find_scans
 from weldscan.study.batches._job import (
-    BATCH_FILES,
-    LOCK_FILE,
+    TIME_LIMIT_SECONDS,
     Entry,
     Job,
     Outcome,
@@ -39,6 +41,8 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 MAX_JOBS = 1024
+_TIME_LIMIT_RANGE = (0.001, 10**6)  # seconds; the top is eleven days
+_WAKE_SECONDS = 0.2  # on Windows, Ctrl-C does not end a wait
 
 Name = str | os.PathLike[str]
 Progress = Callable[[int, int], None]
@@ -89,8 +93,11 @@ def batch(
     out: Name | None = None,
     report: bool = True,
     ply: bool = False,
+    pdf: bool = False,
+    xlsx: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
+    time_limit: float | None = None,
     progress: Progress | None = None,
     **options: Any,
 ) -> BatchResult:
@@ -98,29 +105,32 @@ def batch(
 
     The options are those of `measure`. Scans whose results in `out` are current are not measured
     again. `jobs` scans are measured at once (default: one per core), or `scheduler` names a Dask
-    cluster. `progress(done, total)` is called as scans finish.
+    cluster. A scan fails after `time_limit` seconds (default: 1800). `progress(done, total)` is called
+    as scans finish. `report`, `ply`, `pdf` and `xlsx` choose each scan's files, as in `Result.save`.
 
     A scan that fails does not raise: see `failed` and `ok` of the result. Raises ReadError or
     OptionError if the batch as a whole cannot run.
     """
     names = [name for group in paths for name in _names_in(group)]
     _check_call(names, manifest, jobs, scheduler, options)
+    seconds = _seconds(time_limit)
     options = {name: value for name, value in options.items() if value is not None}
     entries, skipped, notes = _gather(names, manifest, options)
     folder = _default_folder(names, manifest) if out is None else Path(out)
-    _refuse_to_overwrite(folder, [manifest or "", *(entry.path for entry in entries)])
+    refuse_to_spoil(folder, [manifest or "", *(entry.path for entry in entries)])
     work = name_jobs(entries)
     cores = thread_count()
     runner = Cluster(scheduler) if scheduler else Pool(min(jobs or cores, len(work)), min(jobs or cores, cores))
-    with contextlib.closing(runner), _holding(folder):
-        outcomes = _measure_all(work, runner, lambda job: make_task(job, folder, report=report, ply=ply), progress)
+    outputs = {"report": bool(report), "ply": bool(ply), "pdf": bool(pdf), "xlsx": bool(xlsx)}
+    with contextlib.closing(runner), holding(folder):
+        outcomes = _measure_all(work, runner, lambda job: make_task(job, folder, seconds, **outputs), progress)
         runner.close()
         found = Collection(work, outcomes)
         summary = _summarise(found, sum(outcome.reused for outcome in outcomes), skipped, notes)
         summary["manifest"] = None if manifest is None else str(manifest)
         result = BatchResult(folder, summary, found.scans_table(summary["scans"]), found.bands_table())
-        tables = {"scans.csv": result.scans, "bands.csv": result.bands}
-        found.write(folder, tables, _index_page(result) if report else None, summary)
+        files = {"scans.csv": csv_bytes(result.scans), "bands.csv": csv_bytes(result.bands)}
+        write_tables(folder, found.toe_rows(folder), files | (_index_page(result) if report else {}), summary)
     return result
 
 
@@ -142,6 +152,13 @@ def _check_call(names: list[Name], manifest: Name | None, jobs: Any, scheduler: 
         Settings.parse(options)  # refuses the name, even if its value is None
 
 
+def _seconds(time_limit: Any) -> float:
+    try:
+        return TIME_LIMIT_SECONDS if time_limit is None else number(*_TIME_LIMIT_RANGE, "seconds")(time_limit)
+    except ValueError as error:
+        raise OptionError(f"--time-limit {error}, not {time_limit!r}") from None
+
+
 def _gather(
     names: list[Name], manifest: Name | None, options: dict[str, Any]
 ) -> tuple[list[Entry], dict[str, str], list[str]]:
@@ -161,32 +178,6 @@ def _default_folder(names: list[Name], manifest: Name | None) -> Path:
     return Path(f"{(is_one_folder and Path(names[0]).resolve().name) or 'batch'}-results")
 
 
-def _refuse_to_overwrite(folder: Path, inputs: list[Name]) -> None:
-    """Names such as scans.csv and index.html may well be the user's own files."""
-    sources = {os.path.realpath(name) for name in inputs}
-    is_ours = os.path.lexists(folder / LOCK_FILE)
-    if os.path.lexists(folder / "sections.npz"):
-        raise OptionError(f"{folder}: the batch would overwrite the results of a single scan. Choose another --out.")
-    for name in BATCH_FILES:
-        is_foreign = not is_ours and os.path.lexists(folder / name)
-        if is_foreign or os.path.realpath(folder / name) in sources:
-            raise OptionError(f"{folder / name}: the batch would overwrite this file. Choose another --out.")
-
-
-@contextlib.contextmanager
-def _holding(folder: Path) -> Iterator[None]:
-    """A second batch into the same folder waits, and then finds the work done."""
-    with contextlib.ExitStack() as stack:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            (folder / LOCK_FILE).touch()
-        except OSError as error:
-            raise WeldscanError(f"{folder}: cannot write here ({error.strerror}). Choose another --out.") from None
-        with contextlib.suppress(OSError):  # some network drives have no locks
-            stack.enter_context(locked(folder / LOCK_FILE))
-        yield
-
-
 def _measure_all(
     work: Sequence[Job], runner: Pool | Cluster, task_of: Callable[[Job], Task], progress: Progress | None
 ) -> list[Outcome]:
@@ -198,20 +189,40 @@ def _measure_all(
         except WeldscanError as error:
             return Outcome(cause=str(error))
 
-    def advance(done: int) -> None:
-        runner.expect(len(work) - done)
-        if progress:
-            progress(done, len(work))
+    waiting, outcomes = deque(enumerate(work)), dict[int, Outcome]()
+    finished: queue.SimpleQueue[tuple[int, Outcome | BaseException]] = queue.SimpleQueue()
 
-    threads = ThreadPoolExecutor(runner.slots)  # they only hash files and wait for the workers
+    def take_jobs() -> None:
+        with contextlib.suppress(IndexError):
+            while True:
+                index, job = waiting.popleft()
+                try:
+                    finished.put((index, finish(job)))
+                except BaseException as error:
+                    finished.put((index, error))
+
+    def advance() -> None:
+        runner.expect(len(work) - len(outcomes))
+        if progress:
+            progress(len(outcomes), len(work))
+
     try:
-        advance(0)
-        futures = [threads.submit(finish, job) for job in work]
-        for done, _ in enumerate(as_completed(futures), 1):
-            advance(done)
-        return [future.result() for future in futures]
+        advance()
+        # They only hash files and wait for the workers. Daemons, or one stuck on a lost drive would outlast Ctrl-C.
+        for _ in range(min(runner.slots, len(work))):
+            threading.Thread(target=take_jobs, daemon=True).start()
+        while len(outcomes) < len(work):
+            try:
+                index, outcome = finished.get(timeout=_WAKE_SECONDS)
+            except queue.Empty:
+                continue
+            if isinstance(outcome, BaseException):
+                raise outcome
+            outcomes[index] = outcome
+            advance()
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
+        waiting.clear()
+    return [outcomes[index] for index in range(len(work))]
 
 
 def _summarise(found: Collection, reused: int, skipped: dict[str, str], notes: list[str]) -> Record:
@@ -240,7 +251,7 @@ def _summarise(found: Collection, reused: int, skipped: dict[str, str], notes: l
     }
 
 
-def _index_page(result: BatchResult) -> bytes:
+def _index_page(result: BatchResult) -> dict[str, bytes]:
     from weldscan.study.batches._index_page import index_html
 
-    return index_html(result.folder, result.summary, result.failed).encode("utf-8", "replace")
+    return {"index.html": index_html(result.summary, result.failed).encode("utf-8", "replace")}

@@ -6,6 +6,7 @@ are the same, and a scan that crashes takes no Dask worker with it.
 
 import asyncio
 import contextlib
+import json
 import tempfile
 import threading
 import time
@@ -18,8 +19,10 @@ from typing import Any
 
 from weldscan._base.errors import OptionError, WeldscanError
 from weldscan._base.files import write_whole
+from weldscan._base.own_files import write_set
 from weldscan._version import __version__
-from weldscan.study.batches._job import SCAN_FILES, Outcome, Task, content_hash, named_files
+from weldscan.results import RESULT_FILES
+from weldscan.study.batches._job import Outcome, Task, content_hash, named_files, write_stamp
 from weldscan.study.batches._pool import Pool
 
 CONNECT_SECONDS = 10
@@ -70,7 +73,10 @@ class Cluster:
             return Outcome(cause=f"{scan}: failed on the cluster ({type(error).__name__}: {error}). Run it again.")
         outcome, results = answer
         if outcome["digest"] is not None:
-            write_whole(Path(task.folder), {name: results.get(name) for name in SCAN_FILES})
+            summary = json.loads(results.pop("summary.json"))
+            files = {name: results[name] for name in summary["saved"]["crc32"] if name in RESULT_FILES}
+            write_set(Path(task.folder), files, "summary.json", summary, _scan_of)
+            write_stamp(task, outcome["digest"])
         return Outcome(**outcome)
 
     def close(self) -> None:
@@ -156,6 +162,10 @@ def _measure_there(request: _Request) -> tuple[dict[str, Any], dict[str, bytes]]
     for key, copy in copies.items():
         cause = cause.replace(copy, task.settings[key])
     return asdict(replace(outcome, cause=cause)), results
+
+
+def _scan_of(summary: dict[str, Any]) -> tuple[str, str]:
+    return summary["input"]["name"], summary["input"]["hash"]
 
 
 def _has_content(path: Path, expected_hash: str) -> bool:

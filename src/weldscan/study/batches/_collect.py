@@ -1,8 +1,6 @@
 """Gather the scans' results into the batch's tables, ranking and summary."""
 
-import contextlib
 import csv
-import json
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -10,20 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._base.errors import WeldscanError
-from weldscan._base.files import write_whole
 from weldscan._base.sheet import name_key
-from weldscan._base.table import Table, csv_bytes, guard_text
+from weldscan._base.table import Table, guard_text
 from weldscan.geometry import STATUSES
 from weldscan.results import COLUMNS
-from weldscan.study.batches._digest import BAND_COLUMNS, SCAN_COLUMNS
+from weldscan.study.batches._digest import BAND_COLUMNS, FLAW_COUNTS, SCAN_COLUMNS
 from weldscan.study.batches._job import Digest, Job, Outcome
 
 RANKING_COLUMNS = ("rank", "scan", "result", *SCAN_COLUMNS, "cause", "path", "folder")
-_COUNTS = ("rank", "seam", "toes", *STATUSES)
+_COUNTS = ("rank", "seam", "toes", *STATUSES, "doubted", *FLAW_COUNTS.values())
 _TEXTS = (
     *("scan", "band", "joint", "result", "kt_kind", "kt_in_range", "surface", "side", "status", "is_bound"),
-    *("quality", "meets_requirement", "fatigue", "cause", "path", "folder"),
+    *("quality", "meets_requirement", "fatigue", "doubt", "cause", "path", "folder"),
 )
 
 Record = dict[str, Any]
@@ -41,7 +37,10 @@ class Collection:
         """Our name for each carried column, by the manifest's."""
 
     def ranking(self) -> list[Record]:
-        """Worst first: by Kt, then those without one by radius. Scans with neither have no rank, and come last."""
+        """Worst first: by Kt, then those without one by radius, then the same for scans that may show no weld.
+
+        Scans with neither have no rank, and come last.
+        """
         records = sorted((self._record(job, outcome) for job, outcome in self._all), key=_severity)
         return [
             {"rank": rank if math.isfinite(_severity(record)[1]) else None} | record
@@ -59,27 +58,7 @@ class Collection:
         ]
         return self._table(rows, ("scan", *BAND_COLUMNS))
 
-    def write(self, out: Path, tables: dict[str, Table], index: bytes | None, summary: Record) -> None:
-        """toes.csv is streamed, since it may be larger than memory; all else is small."""
-        draft, target = out / ".toes.csv.part", out / "toes.csv"
-        files = {name: csv_bytes(table) for name, table in tables.items()} | {"index.html": index}
-        try:
-            with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
-                csv.writer(file).writerows(self._toe_rows(out))
-            if target.exists():
-                target.open("ab").close()  # fails now, and not halfway, if a spreadsheet holds it open
-            write_whole(out, files | {"summary.json": json.dumps(summary, indent=2, allow_nan=False).encode()})
-            draft.replace(target)
-        except OSError as error:
-            raise WeldscanError(
-                f"{error.filename or target}: {error.strerror}. Close it if it is open, and run the batch again: "
-                "the scans that were measured are kept."
-            ) from None
-        finally:
-            with contextlib.suppress(OSError):
-                draft.unlink(missing_ok=True)
-
-    def _toe_rows(self, out: Path) -> Iterable[list[str]]:
+    def toe_rows(self, out: Path) -> Iterable[list[str]]:
         yield [guard_text(name) for name in (*self.toe_columns, *self.carried.values())]
         for job, _ in self._measured:
             label, carried = guard_text(job.label), [guard_text(cell) for cell in job.entry.carried.values()]
@@ -89,7 +68,9 @@ class Collection:
                     yield [row.get(name, "") for name in self.toe_columns] + carried
 
     def _record(self, job: Job, outcome: Outcome) -> Record:
-        figures = outcome.digest["scan"] if outcome.digest else dict.fromkeys(SCAN_COLUMNS) | {"notes": []}
+        figures = (
+            outcome.digest["scan"] if outcome.digest else dict.fromkeys(SCAN_COLUMNS) | {"hash": None, "notes": []}
+        )
         return {
             "scan": job.label,
             "result": "measured" if outcome.digest else "failed",
@@ -122,11 +103,12 @@ def _free_names(names: Iterable[str], ours: Iterable[str]) -> dict[str, str]:
 
 
 def _severity(record: Record) -> tuple[int, float]:
+    group = 2 * (record["doubt"] == "seam")
     if record["kt"] is not None:
-        return 0, -record["kt"]
+        return group, -record["kt"]
     if record["toe_radius_mm"] is not None:
-        return 1, record["toe_radius_mm"]
-    return 2 + (record["result"] == "failed"), math.inf
+        return group + 1, record["toe_radius_mm"]
+    return 4 + (record["result"] == "failed"), math.inf
 
 
 def _column(name: str, values: list[Any]) -> np.ndarray:

@@ -10,10 +10,11 @@ from pathlib import Path
 from weldscan._base.errors import ReadError
 from weldscan._base.sheet import name_key
 from weldscan._base.text import is_text, wide_encoding
-from weldscan.scan import SUFFIXES
+from weldscan.scan import SUFFIXES, is_picture
 from weldscan.study.batches._job import BATCH_FILES, LOCK_FILE, MAX_SCANS, SCAN_FILES
 
 _SHARED_SUFFIXES = (".csv", ".txt")  # notes and tables have these too
+_IMAGE_SUFFIXES = (".png", ".tif", ".tiff")  # and photos and logos these
 _SAMPLE_BYTES = 2**18  # several rows of the widest height map
 _HEADER_LINES = 10
 _LEAST_NUMBER_SHARE = 0.3  # of a scan's first lines; the rest may be its header
@@ -22,6 +23,8 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|-?nan(\(ind\))?", re.I
 _TABLE_COLUMNS = frozenset(
     {"scan", "specimen", "position_mm", "toe_radius_mm", "flank_angle_deg", "thickness_mm", "kt", "cycles"}
 )
+_TIME = re.compile(r"[\d/.T-]*\d:\d\d[\d:.Z+]*")
+_LONG_ROW = 40  # numbers that are a profile, whatever stands before them
 _LITTER = re.compile(r"\._.*|\.DS_Store|Thumbs\.db|desktop\.ini|\..*\.part|\.git|__pycache__")
 
 
@@ -102,6 +105,8 @@ def _is_result(path: Path) -> bool:
 def _reason_to_skip(path: Path) -> str:
     if path.suffix.lower() not in SUFFIXES:
         return "not a scan format"
+    if path.suffix.lower() in _IMAGE_SUFFIXES:
+        return "a picture, not a height image" if path.is_file() and is_picture(path) else ""
     if reason := _table_reason(path):
         return reason
     lines = _first_lines(path)
@@ -141,7 +146,8 @@ def _first_lines(path: Path) -> list[str] | None:
 
 
 def _is_numbers(line: str) -> bool:
-    """Two numbers or more, the first of them at the start; so "A1.stl,10,3" is not a point."""
-    cells = re.findall(r'[^\s,;"]+', line[:200])[:3]
+    """Two numbers or more, at the start or after a time; so "A1.stl,10,3" is not a point."""
+    cells = re.findall(r'[^\s,;"]+', line[:1000])[: _LONG_ROW + 2]
     numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
-    return numbers[:2] == [True, True]
+    start = max((at + 1 for at, cell in enumerate(cells[:2]) if _TIME.fullmatch(cell)), default=0)
+    return numbers[start : start + 2] == [True, True] or sum(numbers) >= _LONG_ROW

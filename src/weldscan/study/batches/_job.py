@@ -15,16 +15,19 @@ from weldscan._base.files import write_whole
 from weldscan._base.text import cannot_open, file_size
 from weldscan._settings import Settings
 from weldscan._version import __version__
+from weldscan.results import RESULT_FILES
 
 MAX_SCANS = 100_000  # a small record of each stays in memory
 MAX_SCAN_BYTES = 64 * 10**9  # above what any reader takes, so that its own message is the one seen
+TIME_LIMIT_SECONDS = 1800.0  # for one scan: a hundred times what 50 M triangles take
 
 STAMP_FILE = "done.json"
 LOCK_FILE = ".weldscan-batch"
-SCAN_FILES = ("toes.csv", "sections.npz", "report.html", "result.ply", "summary.json", STAMP_FILE)
+SCAN_FILES = (*RESULT_FILES, STAMP_FILE)
 BATCH_FILES = ("toes.csv", "bands.csv", "scans.csv", "index.html", "summary.json")
 
 FILE_OPTIONS = tuple(spec.name for spec in fields(Settings) if re.search("FILE|CSV", spec.metadata["metavar"]))
+MOST_LABELS, LONGEST_LABEL = 100, 1000
 _LONGEST_FOLDER_NAME = 60  # characters: leaves room for the rest of a Windows path
 
 Digest = dict[str, Any]
@@ -56,10 +59,11 @@ class Task:
     scan: str
     scan_hash: str
     settings: dict[str, Any]
-    report: bool
-    ply: bool
+    outputs: dict[str, bool]
+    """The keywords of `Result.save`."""
     folder: str
     key: str
+    time_limit: float
     copies: dict[str, str] = field(default_factory=dict)
     """Where a cluster's worker has put the files that settings name, by option."""
 
@@ -119,14 +123,24 @@ def content_hash(path: Path) -> str:
         raise cannot_open(path, error) from None
 
 
-def make_task(job: Job, out: Path, *, report: bool, ply: bool) -> Task:
-    path, settings = job.entry.path, job.entry.settings.as_dict()
+def make_task(job: Job, out: Path, time_limit: float = TIME_LIMIT_SECONDS, **outputs: bool) -> Task:
+    path, settings = job.entry.path, job.entry.settings.as_dict() | {"label": _labels(job.entry)}
     scan_hash = content_hash(path)
     # A named file counts by its content, so that a study can be moved or run from another folder.
     files = {name: [file.name, content_hash(file)] for name, file in named_files(settings).items()}
-    inputs = json.dumps([__version__, path.name, scan_hash, settings | files, report, ply], sort_keys=True)
+    inputs = json.dumps([__version__, path.name, scan_hash, settings | files, outputs], sort_keys=True)
     key = hashlib.sha256(inputs.encode()).hexdigest()
-    return Task(str(path), scan_hash, settings, report, ply, str(out / job.folder), key)
+    return Task(str(path), scan_hash, settings, outputs, str(out / job.folder), key, time_limit)
+
+
+def _labels(entry: Entry) -> list[str] | None:
+    """Those of --label, then the manifest's own cells, as far as a report's header holds them."""
+    labels = dict(label.split("=", 1) for label in entry.settings.label or ())
+    for column, cell in entry.carried.items():
+        name = column.replace("=", ":")[: LONGEST_LABEL // 2].strip()
+        if name and cell and (name in labels or len(labels) < MOST_LABELS):
+            labels[name] = cell[: LONGEST_LABEL - len(name)]
+    return [f"{name}={text}" for name, text in labels.items()] or None
 
 
 def write_stamp(task: Task, digest: Digest) -> None:
@@ -146,5 +160,5 @@ def finished_digest(task: Task) -> Digest | None:
 
 
 def _checksums(folder: Path) -> dict[str, int]:
-    files = [folder / name for name in SCAN_FILES if name != STAMP_FILE]
+    files = [folder / name for name in RESULT_FILES]
     return {file.name: zlib.crc32(file.read_bytes()) for file in files if file.exists()}

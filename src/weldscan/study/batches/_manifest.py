@@ -10,14 +10,21 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from weldscan._base.errors import OptionError, ReadError
+from weldscan._base.errors import OptionError, ReadError, WeldscanError
+from weldscan._base.options import flag_name
 from weldscan._base.sheet import Sheet, name_key, read_sheet
 from weldscan._settings import Settings
 from weldscan.scan import MM_PER_UNIT
 from weldscan.study.batches._job import FILE_OPTIONS, MAX_SCANS, Entry
 
 _SCAN_NAMES = ("scan", "scans", "scan_file", "file", "filename", "file_name", "path")
-_SPECS = {spec.name: spec for spec in fields(Settings)}
+_SPECS = {spec.name: spec for spec in fields(Settings) if spec.name != "label"}  # the carried columns are the labels
+_FIRST_OPTIONS = frozenset(
+    {"step", "bands", "axis", "reverse", "air", "joint", "thickness", "radius_method", "units", "pitch", "crop"}
+    | {"kt", "load", "underside", "attachment_thickness", "loaded_plate", "standard", "require", "nominal_throat"}
+    | {"stress_range", "spectrum", "detail", "gamma_mf", "free_span", "ends"}
+)
+"""Those of the first release. A column named after a later one may be a user's own, from before."""
 _MM_PER_UNIT = MM_PER_UNIT | {"inch": MM_PER_UNIT["in"], "μm": MM_PER_UNIT["um"]}
 _ALSO_DATA = ("kt", "joint", "load")  # with numbers in them, these columns are the user's data and not settings
 _NEAR_MISS = 0.85  # difflib's ratio for one wrong letter in a name of about seven
@@ -30,8 +37,9 @@ def read_manifest(path: Path, options: dict[str, Any]) -> tuple[list[Entry], lis
         raise ReadError(f"{path}: more than {MAX_SCANS:,} rows. Split it into several manifests.")
     scan_column = sheet.require(*_SCAN_NAMES)
     settings = _setting_columns(sheet)
-    carried = {name: _carried_cells(sheet, name) for name in sheet.columns if name not in (scan_column, *settings)}
-    notes = [*sheet.notes, *filter(None, map(_near_miss, carried))]
+    taken = {scan_column, *(name for name, option in settings.items() if option in _FIRST_OPTIONS)}
+    carried = {name: _carried_cells(sheet, name) for name in sheet.columns if name not in taken}
+    notes = [*sheet.notes, *filter(None, (_carried_note(name, settings.get(name)) for name in carried))]
     entries, parsed = [], dict[str, Settings]()
     for index, cell in enumerate(sheet.columns[scan_column]):
         if not cell:
@@ -60,6 +68,8 @@ def _setting_columns(sheet: Sheet) -> dict[str, str]:
     for name in sheet.columns:
         if (option := _option_of(sheet, name)) is None:
             continue
+        if option not in _FIRST_OPTIONS and (option in options.values() or not _holds_settings(sheet, name, option)):
+            continue
         if option in options.values():
             raise ReadError(f"{sheet.source}: two columns set {option}, one of them {name!r}. Rename or remove one.")
         options[name] = option
@@ -74,10 +84,21 @@ def _option_of(sheet: Sheet, name: str) -> str | None:
     metavar = _SPECS[option].metadata["metavar"].lower()
     fits = ("", *_MM_PER_UNIT) if metavar == "mm" else ("", "mm", metavar)
     if unit not in fits and not key == option == f"{option.removesuffix(unit)}{unit}":
+        if option not in _FIRST_OPTIONS:
+            return None
         raise ReadError(
             f"{sheet.source}: column {name} sets {option}, which cannot be in {unit}. Convert or rename it."
         )
     return option
+
+
+def _holds_settings(sheet: Sheet, name: str, option: str) -> bool:
+    try:
+        values = {_cell_value(sheet, name, index, option) for index in range(len(sheet.rows))} - {None}
+    except WeldscanError:
+        return False
+    is_valid = os.path.lexists if option in FILE_OPTIONS else lambda value: _parses(option, value)
+    return bool(values) and all(map(is_valid, values))
 
 
 def _is_numeric(sheet: Sheet, name: str) -> bool:
@@ -87,8 +108,12 @@ def _is_numeric(sheet: Sheet, name: str) -> bool:
         return False
 
 
-def _near_miss(name: str) -> str:
+def _carried_note(name: str, sets: str | None) -> str:
     key = name_key(name).removesuffix("_mm")
+    if sets:
+        return f"The column {name!r} sets {flag_name(sets)}. If it is only meant to be carried along, rename it."
+    if key in _SPECS.keys() - _FIRST_OPTIONS:
+        return f"The column {name!r} is only carried along, since not all its cells are values of {flag_name(key)}."
     close = difflib.get_close_matches(key, [option for option in _SPECS if option != key], 1, _NEAR_MISS)
     if option := "thickness" if key in ("t", "plate_thickness", "wall_thickness") else next(iter(close), ""):
         return f"The column {name!r} is only carried along. If it is meant to set {option}, name it so."

@@ -6,12 +6,14 @@ and its pools either hang or fail every task when one worker dies.
 
 import contextlib
 import json
+import logging
 import os
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any, cast
@@ -23,6 +25,7 @@ from weldscan.study.batches._job import Outcome, Task
 _PROGRAM = "from weldscan.study.batches._worker import serve; serve()"
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _LAST_WORDS_BYTES = 2000
+_DYING_SECONDS = 2  # a process that waits for a lost drive outlives a kill
 
 
 class Worker:
@@ -30,7 +33,7 @@ class Worker:
 
     def __init__(self) -> None:
         search_path = [*filter(None, map(str, sys.path)), str(Path(__file__).parents[3])]
-        self._writing = threading.Lock()
+        self._stage, self._is_overdue = "start", False
         try:
             self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (close() does it)
             self._process = subprocess.Popen(
@@ -46,29 +49,61 @@ class Worker:
 
     @property
     def is_alive(self) -> bool:
-        return self._process.poll() is None
+        return not self._is_overdue and self._process.poll() is None
 
     def send(self, threads: int, task: Task | None = None) -> None:
         message: dict[str, Any] = {"threads": threads} | ({"task": asdict(task)} if task else {})
-        with self._writing, contextlib.suppress(OSError, ValueError):  # `outcome` reports a dead worker
+        with contextlib.suppress(OSError, ValueError):  # `outcome` reports a dead worker
             self._tasks.write(json.dumps(message).encode() + b"\n")
             self._tasks.flush()
 
-    def outcome(self, task: Task) -> Outcome:
-        for line in self._answers:
-            if line.startswith(b'{"compiling"'):
-                with contextlib.suppress(IndexError):
-                    on_compile.pop()()
-            elif line.startswith((b'{"digest"', b'{"cause"')) and line.endswith(b"\n"):
-                return Outcome(**json.loads(line))
+    def run(self, task: Task, threads: Callable[[], int]) -> Outcome:
+        """`threads` is asked at each stage."""
+        alarm = threading.Timer(task.time_limit, self._end_overdue)
+        alarm.daemon, self._stage = True, "start"
+        alarm.start()
+        try:
+            self.send(threads(), task)
+            outcome = self._listen(threads)
+        finally:
+            alarm.cancel()
+        if outcome:
+            return outcome
+        if self._is_overdue:
+            return Outcome(
+                cause=f"{task.scan}: stopped after {task.time_limit:g} s, at the stage {self._stage!r}. "
+                "If the scan needs longer, raise --time-limit."
+            )
         return Outcome(cause=f"{task.scan}: the worker died ({self._cause_of_death()}). Run the batch again to retry.")
+
+    def _listen(self, threads: Callable[[], int]) -> Outcome | None:
+        for line in self._answers:
+            match json.loads(line) if line.startswith(b'{"') and line.endswith(b"\n") else None:
+                case {"outcome": outcome}:
+                    return Outcome(**outcome)
+                case {"stage": stage}:
+                    self._stage = stage
+                    self.send(threads())
+                case {"compiling": _}:
+                    with contextlib.suppress(IndexError):
+                        on_compile.pop()()
+                case {"news": news}:
+                    logging.getLogger("weldscan.progress").info("%s", news)
+                case {"warning": warning}:
+                    logging.getLogger("weldscan").warning("%s", warning)
+        return None
+
+    def _end_overdue(self) -> None:
+        self._is_overdue = True
+        self.kill()
 
     def kill(self) -> None:
         self._process.kill()
 
     def close(self) -> None:
         self.kill()
-        self._process.wait()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(_DYING_SECONDS)
         for stream in (self._tasks, self._answers, self._errors):
             with contextlib.suppress(OSError):
                 stream.close()
@@ -94,22 +129,16 @@ class Pool:
 
     def expect(self, remaining: int) -> None:
         """Say how many scans are unfinished. Once they are fewer than the slots, each gets more cores."""
-        with self._lock:
-            sharers = max(1, min(self.slots, remaining))
-            if sharers != self._sharers:
-                self._sharers = sharers
-                for rank, worker in enumerate(self._busy):
-                    worker.send(self._share(rank))
+        self._sharers = max(1, min(self.slots, remaining))
 
     def run(self, task: Task, threads: int | None = None) -> Outcome:
         with self._lock:
             if self._is_closed:
                 return Outcome(cause="interrupted")
             worker = self._take()
-            worker.send(threads or self._share(len(self._busy)), task)
             self._busy.append(worker)
         try:
-            return worker.outcome(task)
+            return worker.run(task, lambda: threads or self._share_of(worker))
         finally:
             with self._lock:
                 self._busy.remove(worker)
@@ -136,6 +165,10 @@ class Pool:
                 return worker
             worker.close()
         return Worker()
+
+    def _share_of(self, worker: Worker) -> int:
+        with self._lock:
+            return self._share(self._busy.index(worker))
 
     def _share(self, rank: int) -> int:
         each, spare = divmod(self._cores, self._sharers)

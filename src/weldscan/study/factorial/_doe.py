@@ -1,9 +1,8 @@
 """Which factors move a response, and which setting is best."""
 
+import hashlib
 import json
-import math
 import os
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,22 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._base.files import write_whole
 from weldscan._base.options import Options, choice, number, option
+from weldscan._base.own_files import write_set
 from weldscan._version import __version__
 from weldscan.study._wording import listing
 from weldscan.study.batches._digest import STATISTICS
 from weldscan.study.factorial._model import Model, fit_model
-from weldscan.study.factorial._observations import MAX_FACTORS, Observations, gather, is_radius
+from weldscan.study.factorial._observations import MAX_FACTORS, Observations, gather
+from weldscan.study.factorial._settings import ALPHA, Record, levels_at, ranked_settings, recommended, t_critical
 from weldscan.study.factorial._table import open_table
+from weldscan.study.factorial._toes import is_radius
 
 FORMAT_VERSION = 1
-ALPHA = 0.05  # of every test; intervals hold 95 %
-MAX_SETTINGS = 10_000  # with more combinations of levels than this, only those that were tested are ranked
 _FEW_ERROR_DF = 4  # below this the critical t exceeds 3, and real effects go unseen
 _DROPPED_NAMED = 12  # in a note; `dropped` has them all
-
-Record = dict[str, Any]
+_RECORD_FILE = ".weldscan-doe"  # says which files in the folder are ours
 
 
 def _column_names(value: Any) -> tuple[str, ...]:
@@ -86,14 +84,18 @@ class DoeResult:
         return self.summary["best"]
 
     def save(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
-        """Write doe.json and, if asked, doe.html."""
-        page = None
+        """Write doe.json and, if asked, doe.html.
+
+        Files in the way that are not an earlier analysis of these data are moved to a subfolder, with a logged warning.
+        """
+        files = {"doe.json": json.dumps(self.summary, indent=2, allow_nan=False).encode()}
         if report:
             from weldscan.study.factorial._page import doe_html
 
-            page = doe_html(self.summary).encode("utf-8", "replace")
-        summary = json.dumps(self.summary, indent=2, allow_nan=False).encode()
-        write_whole(Path(folder), {"doe.html": page, "doe.json": summary})
+            files["doe.html"] = doe_html(self.summary).encode("utf-8", "replace")
+        data = [self.summary["response"], [(row["levels"], row["value"]) for row in self.summary["observations"]]]
+        record = {"data": hashlib.sha256(json.dumps(data).encode()).hexdigest()}
+        write_set(Path(folder), files, _RECORD_FILE, record, lambda saved: saved["data"])
 
 
 def doe(
@@ -128,7 +130,7 @@ def doe(
 def _summarise(data: Observations, model: Model, goal: str) -> Record:
     fit = model.fit
     anova = [row | {"significant": row["p"] is not None and row["p"] < ALPHA} for row in model.anova()]
-    settings = _ranked_settings(data, model, goal)
+    settings = ranked_settings(data, model, goal)
     return {
         "response": data.response,
         "statistic": data.statistic,
@@ -139,61 +141,21 @@ def _summarise(data: Observations, model: Model, goal: str) -> Record:
         "anova": anova,
         "error": {"df": round(fit.df_resid), "ss": float(fit.ssr), "ms": float(fit.mse_resid)},
         "total": {"df": len(data.values) - 1, "ss": float(fit.centered_tss)},
-        "model": model.goodness() | {"t_critical": _t_critical(model)},
+        "model": model.goodness() | {"t_critical": t_critical(model)},
         "dropped": [{"term": model.name(term), "reason": reason} for term, reason in model.dropped.items()],
         "equation": _equation(model),
+        "recommended": recommended(data, model, anova, goal),
         "best": settings[0],
         "ties": [setting for setting in settings[1:] if setting["ties"]],
         "settings": settings,
         "observations": [
-            {"label": label, "levels": _levels(data, codes), "value": value, "fit": fitted}
+            {"label": label, "levels": levels_at(data, codes), "value": value, "fit": fitted}
             for label, codes, value, fitted in zip(
                 data.labels, data.codes, data.values.tolist(), fit.fittedvalues.tolist(), strict=True
             )
         ],
         "notes": [*data.notes, *_model_notes(model, settings)],
     }
-
-
-def _levels(data: Observations, codes: np.ndarray) -> dict[str, str]:
-    return {factor.name: factor.levels[code] for factor, code in zip(data.factors, codes, strict=True)}
-
-
-def _t_critical(model: Model) -> float:
-    from scipy import stats
-
-    return float(stats.t.isf(ALPHA / 2, model.fit.df_resid))
-
-
-def _ranked_settings(data: Observations, model: Model, goal: str) -> list[Record]:
-    """Every combination of levels, best first, with the confidence interval of its mean."""
-    shape = [len(factor.levels) for factor in data.factors]
-    is_few = math.prod(shape) <= MAX_SETTINGS
-    grid = np.indices(shape).reshape(len(shape), -1).T if is_few else np.unique(data.codes, axis=0)
-    design = model.matrix(grid)
-    fits = design @ model.fit.params
-    covariance, t = model.fit.cov_params(), _t_critical(model)
-
-    def margins(rows: np.ndarray) -> np.ndarray:
-        return t * np.sqrt(np.maximum(np.einsum("ij,ij->i", rows @ covariance, rows), 0))
-
-    ranking = np.argsort(fits if goal == "min" else -fits, kind="stable")
-    best, tested = ranking[0], Counter(map(tuple, data.codes.tolist()))
-    margin, gap_margin, gap = margins(design), margins(design - design[best]), np.abs(fits - fits[best])
-    gap[gap < 1e-12 * np.abs(fits).max()] = 0  # equal but for rounding
-    return [
-        {
-            "levels": _levels(data, grid[index]),
-            "fit": float(fits[index]),
-            "margin": float(margin[index]),
-            "low": float(fits[index] - margin[index]),
-            "high": float(fits[index] + margin[index]),
-            "observations": tested[tuple(grid[index].tolist())],
-            "ties": bool(gap[index] <= margin[best]),
-            "significantly_worse": bool(gap[index] > gap_margin[index]),
-        }
-        for index in ranking
-    ]
 
 
 def _equation(model: Model) -> Record:

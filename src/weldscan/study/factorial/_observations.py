@@ -6,21 +6,25 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from weldscan._base.errors import OptionError, ReadError
 from weldscan._base.sheet import Sheet, name_key
 from weldscan.study._wording import listing
-from weldscan.study.batches._digest import HIDDEN, STATISTICS
+from weldscan.study.batches._digest import STATISTICS
 from weldscan.study.factorial._table import SPECIMEN_COLUMNS, TOE_COLUMNS, Source
+from weldscan.study.factorial._toes import counted_rows, is_radius, label_of, number_in, status_notes
 
 MAX_FACTORS = 15  # a 16-run screening design
 MAX_LEVELS = 50
 MAX_OBSERVATIONS = 50_000
 _RARE_LEVEL = 0.2  # a level with under this share of the commonest one's values is often a typing error
-_NO_LEVEL = re.compile(r"|nan|#?n/a", re.IGNORECASE)  # but "-" and "none" are levels in many designs
+# What a spreadsheet shows for a formula that failed, in any language: #DIV/0!, #WERT!, #¿NOMBRE?, #NV, Err:502.
+_FAILED = r"#[¡¿]?[^\W\d][\w/ .]*[!?]|#n[/.]?[abdv]|#getting_data|#{3,}|err:\d{3}"
+_FAILED_FORMULA = re.compile(_FAILED, re.IGNORECASE)
+_NO_LEVEL = re.compile(rf"|nan|n/a|{_FAILED}", re.IGNORECASE)  # but "-" and "none" are levels in many designs
 
 
 @dataclass(frozen=True)
@@ -42,11 +46,6 @@ class Observations:
     notes: tuple[str, ...]
 
 
-def is_radius(response: str) -> bool:
-    """Unlike Kt and the imperfections, a toe radius is worst where it is smallest."""
-    return name_key(response).startswith("toe_radius")
-
-
 def gather(source: Source, response: str, factor_names: Sequence[str], statistic: str | None) -> Observations:
     sheet, notes = source.sheet, list(source.sheet.notes)
     chosen = statistic or ("min" if is_radius(response) else "max")
@@ -60,12 +59,17 @@ def gather(source: Source, response: str, factor_names: Sequence[str], statistic
     if statistic and not is_reduced and not is_precomputed:
         notes.append(f"The table has one value for each band or row, so --statistic {statistic} changes nothing.")
 
-    numbers = sheet.numbers(column)
+    notes += _failed_formulas(sheet, [column, *names])
+    cells = ["" if _FAILED_FORMULA.fullmatch(cell) else cell for cell in sheet.columns[column]]
+    numbers = replace(sheet, columns=sheet.columns | {column: cells}).numbers(column)
+    counted = counted_rows(sheet, np.isfinite(numbers), notes)
+    groups = [[row for row in rows if counted[row]] or rows for rows in groups]
+    numbers[~counted] = np.nan
     usable = [np.isfinite(numbers[rows]).any() and all(cells[rows[0]] for cells in levels) for rows in groups]
     kept = [rows for rows, use in zip(groups, usable, strict=True) if use]
     if not 0 < len(kept) <= MAX_OBSERVATIONS:
         raise ReadError(_unusable(sheet, column, len(kept)))
-    if left_out := [_label(sheet, rows[0]) for rows, use in zip(groups, usable, strict=True) if not use]:
+    if left_out := [label_of(sheet, rows[0]) for rows, use in zip(groups, usable, strict=True) if not use]:
         notes.append(f"Left out for lack of {column} or of a factor's level: {listing(left_out, 'observations')}.")
     if source.failed:
         notes.append(f"Missing, because the batch could not measure them: {listing(source.failed, 'scans')}.")
@@ -75,22 +79,31 @@ def gather(source: Source, response: str, factor_names: Sequence[str], statistic
     ]
     codes = np.column_stack([column_codes for _, column_codes in coded])
     values = np.array([STATISTICS[chosen](part[np.isfinite(part)]) for part in (numbers[rows] for rows in kept)])
-    notes += _doubtful_toes(sheet, column, numbers, kept) + _shared_specimens(sheet, kept, codes)
+    notes += status_notes(sheet, column, numbers, kept) + _shared_specimens(sheet, kept, codes)
     return Observations(
         response=response if is_precomputed else column,
         statistic=chosen if is_reduced or is_precomputed else None,
         factors=tuple(factor for factor, _ in coded),
         codes=codes,
         values=values,
-        labels=tuple(_label(sheet, rows[0]) for rows in kept),
+        labels=tuple(label_of(sheet, rows[0]) for rows in kept),
         notes=tuple(notes),
     )
+
+
+def _failed_formulas(sheet: Sheet, columns: list[str]) -> list[str]:
+    found = {name: sorted(filter(_FAILED_FORMULA.fullmatch, set(sheet.columns[name]))) for name in columns}
+    return [
+        f"In {name}, {listing(cells, 'errors')} shows a formula that failed, and counts as an empty cell."
+        for name, cells in found.items()
+        if cells
+    ]
 
 
 def _refuse_text(sheet: Sheet, response: str) -> None:
     cells = sheet.columns[response]
     word = next((cell for cell in cells if not _NO_LEVEL.fullmatch(cell) and cell[:1].isalpha()), None)
-    if word and not any(math.isfinite(_number(sheet, response, cell)) for cell in cells):
+    if word and not any(math.isfinite(number_in(sheet, response, cell)) for cell in cells):
         raise OptionError(
             f"{sheet.source}: {response} is not numeric (it holds {word!r}), so it cannot be the --response. "
             "Name a measured column, such as kt."
@@ -100,7 +113,7 @@ def _refuse_text(sheet: Sheet, response: str) -> None:
 def _unusable(sheet: Sheet, column: str, count: int) -> str:
     if count:
         return f"{sheet.source}: more than {MAX_OBSERVATIONS:,} observations. Analyse a part, or one value per scan."
-    hint = " A batch gives Kt only if it knows the thickness." if column.startswith("kt") else ""
+    hint = " A batch gives Kt and Kf only if it knows the thickness." if column.startswith(("kt", "kf")) else ""
     return (
         f"{sheet.source}: no row has both a value of {column} and a level of every factor. Check those columns.{hint}"
     )
@@ -122,7 +135,10 @@ def _likely_factors(source: Source) -> list[str]:
     columns = source.sheet.columns
     most = min(len(set(columns.get("scan", ()))) // 2, MAX_LEVELS)
     named = [name for name in source.carried if name_key(name) not in SPECIMEN_COLUMNS]
-    return [name for name in named if 2 <= len(set(columns.get(name, ()))) <= most and all(columns[name])]
+    levels = {
+        name: {cell for cell in set(columns.get(name, ())) if not _FAILED_FORMULA.fullmatch(cell)} for name in named
+    }
+    return [name for name in named if 2 <= len(levels[name]) <= most and "" not in levels[name]]
 
 
 def _level_cells(sheet: Sheet, name: str, notes: list[str]) -> list[str]:
@@ -130,7 +146,7 @@ def _level_cells(sheet: Sheet, name: str, notes: list[str]) -> list[str]:
     spellings: dict[str, list[str]] = defaultdict(list)
     level = {}
     for cell, _ in Counter(sheet.columns[name]).most_common():
-        if math.isfinite(number := _number(sheet, name, cell)):
+        if math.isfinite(number := number_in(sheet, name, cell)):
             level[cell] = f"{number + 0.0:.12g}"
         elif _NO_LEVEL.fullmatch(cell):
             level[cell] = ""
@@ -144,12 +160,6 @@ def _level_cells(sheet: Sheet, name: str, notes: list[str]) -> list[str]:
     return [level[cell] for cell in sheet.columns[name]]
 
 
-def _number(sheet: Sheet, name: str, cell: str) -> float:
-    with contextlib.suppress(ValueError):
-        return sheet.parse_number(cell, sheet.units[name])
-    return math.nan
-
-
 def _groups(sheet: Sheet, levels: list[list[str]], by_request: bool) -> list[list[int]]:
     """The rows behind each observation."""
     specimens = [sheet.columns[name] for key in SPECIMEN_COLUMNS if (name := sheet.find(key))]
@@ -160,11 +170,6 @@ def _groups(sheet: Sheet, levels: list[list[str]], by_request: bool) -> list[lis
     for row, key in enumerate(zip(*specimens, *bands, *levels, strict=True)):
         groups[key if any(key[: len(specimens)]) else row].append(row)
     return list(groups.values())
-
-
-def _label(sheet: Sheet, row: int) -> str:
-    parts = [sheet.columns[name][row] for name in (sheet.find(*SPECIMEN_COLUMNS), sheet.find("band")) if name]
-    return " ".join(filter(None, parts)) or f"row {sheet.rows[row]}"
 
 
 def _code(sheet: Sheet, name: str, cells: list[str], notes: list[str]) -> tuple[Factor, np.ndarray]:
@@ -183,34 +188,6 @@ def _code(sheet: Sheet, name: str, cells: list[str], notes: list[str]) -> tuple[
         notes.append(f"In {name}, few observations have {listing(rare, 'levels')}. Check for a typing error.")
     index = {level: code for code, level in enumerate(levels)}
     return Factor(name, tuple(levels)), np.array([index[cell] for cell in cells])
-
-
-def _doubtful_toes(sheet: Sheet, response: str, numbers: np.ndarray, kept: list[list[int]]) -> list[str]:
-    """Says which values rest on toes that are not ok."""
-
-    def having(flags: np.ndarray) -> str:
-        return listing([_label(sheet, rows[0]) for rows in kept if flags[rows].any()], f"of {len(kept)} observations")
-
-    notes = []
-    bound = "an upper" if is_radius(response) else "a lower" if name_key(response).startswith("kt") else ""
-    if bound and (affected := having(_has_status(sheet, "unresolved"))):
-        notes.append(
-            f"Some toes were too sharp for the scan to resolve, so {response} is only {bound} bound in {affected}. "
-            "Those settings may be worse than they look."
-        )
-    unseen = np.any([~np.isfinite(numbers), *(_has_status(sheet, status) for status in (*HIDDEN, "no_weld"))], axis=0)
-    if affected := having(unseen):
-        notes.append(f"Some toes were hidden, absent or gave no value, so only the others count in {affected}.")
-    return notes
-
-
-def _has_status(sheet: Sheet, status: str) -> np.ndarray:
-    """For each row: is it such a toe or, in a table of bands or scans, does it count any?"""
-    if name := sheet.find(status):
-        return np.array([_number(sheet, name, cell) > 0 for cell in sheet.columns[name]])
-    if name := sheet.find("status"):
-        return np.array(sheet.columns[name], dtype=object) == status
-    return np.zeros(len(sheet.rows), bool)
 
 
 def _shared_specimens(sheet: Sheet, kept: list[list[int]], codes: np.ndarray) -> list[str]:

@@ -20,7 +20,7 @@ from weldscan.study.batches._job import BATCH_FILES
 
 SPECIMEN_COLUMNS = ("specimen", "scan")
 TOE_COLUMNS = ("side", "section", "position_mm")  # any of them marks a table with a row for each toe
-_CONTEXT = (*SPECIMEN_COLUMNS, *TOE_COLUMNS, "band", "status", *STATUSES)
+_CONTEXT = (*SPECIMEN_COLUMNS, *TOE_COLUMNS, "band", "status", "doubt", "doubted", *STATUSES)
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ Summary = dict[str, Any]
 
 ANOVA_HEADER = ("Term", "DF", "SS", "MS", "F", "p")
 _SMALLEST_P = 0.001
+_COEFFICIENTS_SHOWN = 40  # about a quarter of a page
 
 
 def subject_line(summary: Summary) -> str:
@@ -21,9 +22,14 @@ def setting_text(levels: dict[str, str]) -> str:
 
 
 def best_line(summary: Summary) -> str:
-    best, end = summary["best"], "Lowest" if summary["goal"] == "min" else "Highest"
+    """It names no level of a factor that was not shown to matter."""
+    best, end = summary["recommended"], "Lowest" if summary["goal"] == "min" else "Highest"
     value = f"{best['fit']:.4f} ± {best['margin']:.4f} ({1 - summary['alpha']:.0%} interval)".replace("%", " %")
-    return f"{end} {summary['response']}: {value} at {setting_text(best['levels'])}"
+    if not best["levels"]:
+        return f"No setting was shown to be better than another. Mean {summary['response']}: {value}"
+    free = [name for name in summary["factors"] if name not in best["levels"]]
+    others = f"; no significant effect of {', '.join(free)}" if free else ""
+    return f"{end} {summary['response']}: {value} at {setting_text(best['levels'])}{others}"
 
 
 def goodness_line(summary: Summary) -> str:
@@ -43,10 +49,21 @@ def anova_rows(summary: Summary) -> list[list[str]]:
 
 
 def equation_parts(summary: Summary) -> list[tuple[str, list[str]]]:
+    """The main effects, and the significant interactions for which there is room."""
     return [
         (term["term"], [f"{part['value']:+z.4f} [{', '.join(part['levels'])}]" for part in term["coefficients"]])
-        for term in summary["equation"]["terms"]
+        for term in _shown_terms(summary)
     ]
+
+
+def _shown_terms(summary: Summary) -> list[Summary]:
+    shown, room = [], _COEFFICIENTS_SHOWN
+    for term, test in zip(summary["equation"]["terms"], summary["anova"], strict=True):
+        matters = test["significant"] or test["p"] is None
+        if len(term["factors"]) == 1 or (matters and len(term["coefficients"]) <= room):
+            shown.append(term)
+            room -= len(term["coefficients"])
+    return shown
 
 
 def _square(value: float) -> str:
