@@ -248,9 +248,15 @@ def test_saving_loses_nothing(tmp_path, caplog):
     assert (tmp_path / "replaced-1/doe.json").read_text() == "mine"
 
 
-def test_the_equation_shows_main_effects_and_significant_interactions():
+def test_the_printed_equation_is_short_and_gives_every_fit():
     summary = analyse(TABLE)
-    wanted = [row["term"] for row in summary["anova"] if len(row["factors"]) == 1 or row["significant"]]
-    shown = equation_parts(summary)
-    assert [term for term, _ in shown] == wanted[: len(shown)] and "torch_angle × gas" in dict(shown)
-    assert sum(len(parts) for _, parts in shown) <= 40
+    shown = dict(equation_parts(summary))
+    assert sum(map(len, shown.values())) == 31  # of 107
+    for setting in summary["settings"]:
+        fit = summary["equation"]["constant"]
+        for term, parts in shown.items():
+            pairs = [(setting["levels"][name], summary["factors"][name]) for name in term.split(" × ")]
+            label = ", ".join(levels[0] if len(levels) == 2 else level for level, levels in pairs)
+            (value,) = (float(part.split()[0]) for part in parts if part.endswith(f"[{label}]"))
+            fit += value * (-1) ** sum(levels[1:] == [level] for level, levels in pairs)
+        assert fit == pytest.approx(setting["fit"], abs=1e-3)

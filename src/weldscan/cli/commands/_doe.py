@@ -69,6 +69,8 @@ def _ties(summary: dict[str, Any]) -> Iterator[str]:
 
 def _equation(summary: dict[str, Any]) -> Iterator[str]:
     yield "Equation (of each term, add the coefficient whose levels apply)"
+    if any(len(levels) == 2 for levels in summary["factors"].values()):
+        yield "  Of a factor with two levels the first is shown; the second reverses the sign."
     yield f"  {summary['response']} = {summary['equation']['constant']:.4f}"
     shown = equation_parts(summary)
     for term, parts in shown:
@@ -80,4 +82,4 @@ def _equation(summary: dict[str, Any]) -> Iterator[str]:
             line += f"  {part}"
         yield line
     if more := len(summary["equation"]["terms"]) - len(shown):
-        yield f"    Interactions that are not shown, and that --json has: {more}."
+        yield f"    ... --json has the {more} higher terms."

@@ -8,7 +8,7 @@ Summary = dict[str, Any]
 
 ANOVA_HEADER = ("Term", "DF", "SS", "MS", "F", "p")
 _SMALLEST_P = 0.001
-_COEFFICIENTS_SHOWN = 40  # about a quarter of a page
+_COEFFICIENTS_SHOWN = 60  # about half a page
 
 
 def subject_line(summary: Summary) -> str:
@@ -49,21 +49,20 @@ def anova_rows(summary: Summary) -> list[list[str]]:
 
 
 def equation_parts(summary: Summary) -> list[tuple[str, list[str]]]:
-    """The main effects, and the significant interactions for which there is room."""
-    return [
-        (term["term"], [f"{part['value']:+z.4f} [{', '.join(part['levels'])}]" for part in term["coefficients"]])
-        for term in _shown_terms(summary)
-    ]
-
-
-def _shown_terms(summary: Summary) -> list[Summary]:
-    shown, room = [], _COEFFICIENTS_SHOWN
-    for term, test in zip(summary["equation"]["terms"], summary["anova"], strict=True):
-        matters = test["significant"] or test["p"] is None
-        if len(term["factors"]) == 1 or (matters and len(term["coefficients"]) <= room):
-            shown.append(term)
-            room -= len(term["coefficients"])
-    return shown
+    """Each term's coefficients, as far as there is room. The second of two levels only reverses the sign."""
+    implied = {(name, levels[1]) for name, levels in summary["factors"].items() if len(levels) == 2}
+    terms, room = [], _COEFFICIENTS_SHOWN
+    for term in summary["equation"]["terms"]:
+        parts = [
+            f"{part['value']:+z.4f} [{', '.join(part['levels'])}]"
+            for part in term["coefficients"]
+            if implied.isdisjoint(zip(term["factors"], part["levels"], strict=True))
+        ]
+        room -= len(parts)
+        if room < 0 and len(term["factors"]) > 1:
+            break
+        terms.append((term["term"], parts))
+    return terms
 
 
 def _square(value: float) -> str:
