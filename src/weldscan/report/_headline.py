@@ -62,7 +62,8 @@ def headline_of(tracks: list[Track]) -> Headline | None:
     named = [peak.quantity for peak in peaks if peak.track is first.track and peak.at == first.at]
     others = [each for each in main_quantities(first.track.is_butt) if each not in named]
     known = [each for each in others if np.isfinite(first.track.column(each.column)[first.at])]
-    return Headline(peaks, _cautions(peaks), [(each.label, first.track.text(each, first.at)) for each in known])
+    cautions = [*_cautions(peaks), *(text for peak in peaks for text in _passed_over(peak, tracks))]
+    return Headline(peaks, cautions, [(each.label, first.track.text(each, first.at)) for each in known])
 
 
 def model_name(track: Track) -> str:
@@ -99,6 +100,21 @@ def _bias(track: Track) -> tuple[float, float] | None:
 def _place(toe: dict[str, Any]) -> str:
     place = ", ".join(f"{axis}\u00a0{fixed(toe[f'toe_{axis}_mm'])}" for axis in "xyz")
     return f"In the scan's frame the toe is at {place}\u00a0mm."
+
+
+def _passed_over(peak: Peak, tracks: list[Track]) -> list[str]:
+    """The headline prefers sound toes, so one that is in doubt may be worse."""
+    sign = -1 if peak.quantity is RADIUS else 1
+    values = [np.nan_to_num(sign * track.column(peak.quantity.column), nan=-np.inf) for track in tracks]
+    track, severity = max(zip(tracks, values, strict=True), key=lambda pair: pair[1].max())
+    at = divmod(int(severity.argmax()), 2)
+    if (
+        not (doubt := track.column("doubt")[at])
+        or severity[at] <= sign * peak.track.column(peak.quantity.column)[peak.at]
+    ):
+        return []
+    value, place = track.text(peak.quantity, at), f"{track.toe_name(at[1])} at {track.positions[at[0]]:g} mm"
+    return [f"Worse, but left out as doubtful ({doubt_words(doubt)}): {peak.quantity.label} {value}, {place}."]
 
 
 def _cautions(peaks: list[Peak]) -> list[str]:

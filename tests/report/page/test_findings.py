@@ -102,6 +102,14 @@ def test_a_doubtful_seam_is_named_wherever_it_appears(open_report, butt, with_te
     assert all("may be no weld" in text for text in page.locator("header, .track h2, .viewer .doubt").all_inner_texts())
 
 
+def test_a_worse_toe_that_is_in_doubt_stands_beside_the_headline(open_report, butt):
+    row = 10 if butt.critical["position_mm"] > 15 else 50
+    is_worse = np.arange(len(butt.toes["kt"])) == row
+    toes = butt.toes | {"doubt": np.where(is_worse, "end", ""), "kt": np.where(is_worse, 9, butt.toes["kt"])}
+    (caution,) = open_report(replace(butt, toes=toes)).locator("#finding .caution", has_text="Worse").all_inner_texts()
+    assert all(words in caution for words in ("at a start or stop", "9.00", f"at {toes['position_mm'][row]:g} mm"))
+
+
 def test_a_marked_section_is_shaded_and_named_in_words(open_report, butt):
     position = 12 if butt.critical["position_mm"] != 12 else 20
     page = open_report(

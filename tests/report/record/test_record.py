@@ -73,7 +73,9 @@ def test_the_picture_is_no_mirror_image(butt_scan, reverse):
     top, bottom = (next(box[1] for word, box in boxes if word == wanted) for wanted in ("Rebuilt", "Dots"))
     heading = max(box[1] for word, box in boxes if word == "weld" and box[1] < top)
     at = {word: (box[:2] + box[2:]) / 2 for word, box in boxes if heading < box[1] < top < bottom}
-    assert at["position"][0] < at["10"][0] < at["20"][0]
+    ticks = [at[word][0] for word in sorted(filter(str.isdigit, at), key=int)]
+    assert len(ticks) > 1
+    assert ticks == sorted(ticks)
     # Seen from the air, with positions running to the right, is the left toe at the top?
     first, last = result.section(5), result.section(25)
     is_left_on_top = np.cross(first.up, last.origin - first.origin) @ first.across < 0

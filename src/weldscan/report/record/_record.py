@@ -1,6 +1,7 @@
 """What the inspection record says, on at most two pages."""
 
 import io
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -138,7 +139,7 @@ def _rework(sheet: Sheet, summary: dict[str, Any], verdicts: list[dict[str, Any]
     if not rows:
         return []
     title = "Where to rework" + ", to reach a higher level" * (summary["quality"]["required"] is None)
-    blocks = table(sheet, title, _REWORK_HEADER, rows, room)
+    blocks = table(sheet, title, _REWORK_HEADER, rows, replace(room, items=2 * room.items))  # what the record is for
     if more := sum(verdict["more"] for verdict in verdicts):
         blocks.append(sheet.text(f"There are {more} more stretches. toes.csv has the level of every toe.", BODY))
     return blocks
@@ -171,7 +172,7 @@ def _scan(sheet: Sheet, summary: dict[str, Any]) -> Block:
 
 
 def _omissions(sheet: Sheet) -> list[Block]:
-    causes = ["Text that ends in … was cut for room."] * sheet.was_shortened
+    causes = ["An ellipsis (…) marks what was cut for room."] * sheet.was_shortened
     causes += ["[U+…] is the code of a character that no font on the computer had."] * sheet.was_coded
     text = " ".join([*causes, f"The file {_ATTACHMENT}, attached to this PDF, has it all as written."])
     return [gap(1), sheet.text(text, _CAUTION, most_lines=3)] if causes else []

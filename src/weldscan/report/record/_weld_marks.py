@@ -119,13 +119,13 @@ class Marks:
     def _label(self, point: np.ndarray, words: str, colour: str, way: np.ndarray, is_needed: bool = True) -> None:
         """Joined to the point by a line, as near it and as nearly that way as there is room.
 
-        One that is not needed is left out, unless the best place is free.
+        One that is not needed is left out, unless there is room straight that way.
         """
         style = Style(7, is_needed, colour)
         half = np.array([self.sheet.width_of(words, style) + 1, style.line]) / 2
         ways = _LABEL_WAYS[np.argsort(-(_LABEL_WAYS @ way) / np.linalg.norm(_LABEL_WAYS, axis=1))]
         offsets = [each * (half + far) for some in (ways[:3], ways[3:]) for far in _LABEL_DISTANCES for each in some]
-        for middle in point + np.array(offsets if is_needed else offsets[:1]):
+        for middle in point + np.array(offsets if is_needed else offsets[:6:3]):
             is_inside = (np.abs(middle - self.corner - self.size / 2) + half <= self.size / 2).all()
             if is_inside and all((np.abs(middle - other) >= half + reach).any() for other, reach in self.taken):
                 self.taken.append((middle, half))
