@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from weldscan.simulate import synth
     from weldscan.stress import compare_kt, kt
     from weldscan.study import batch, doe, export, stress3d
-    from weldscan.ui import view
+    from weldscan.ui import view, workbench
 else:
     __getattr__, __dir__ = _on_first_use(__name__)
 
@@ -41,4 +41,5 @@ __all__ = [
     "stress3d",
     "synth",
     "view",
+    "workbench",
 ]

@@ -20,10 +20,10 @@ def save_files(folder: Path, files: Mapping[str, bytes], summary: dict[str, Any]
     if (folder / "bands.csv").exists() and (folder / "toes.csv").exists():
         raise OptionError(f"{folder}: holds the results of a batch, which this would spoil. Choose another folder.")
     saved = {"text_columns": text_columns, "extras": [name for name in _EXTRAS if name in files]}
-    write_set(folder, files, "summary.json", summary | {"saved": saved}, _scan_of)
+    write_set(folder, files, "summary.json", summary | {"saved": saved}, scan_of)
 
 
-def _scan_of(summary: dict[str, Any]) -> tuple[str, str]:
+def scan_of(summary: dict[str, Any]) -> tuple[str, str]:
     return summary["input"]["name"], summary["input"]["hash"]
 
 

@@ -6,10 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from weldscan._base.errors import WeldscanError
 from weldscan.stress.solid._outline import WINDOW_MM, Outline
 from weldscan.stress.solid._patch import Patch
-from weldscan.stress.solid._triangles import areas, dragged, sizes_at, triangulate
+from weldscan.stress.solid._triangles import Folded, areas, dragged, sizes_at, triangulate
 
 _EDGE_PER_RADIUS = 0.19  # of the sharpest concave radius there plus 0.1 mm, the scale on which the stress changes
 _TOE_EDGES_MM = (0.045, 0.4)
@@ -18,10 +17,6 @@ _GROWTH = 0.6  # of an element's size, for each mm from the toe
 _LAYER_MM, _LAYER_GROWTH = 0.3, 1.3  # within the window of the peak; from one layer to the next outside it
 _MOST_UNKNOWNS = 90_000  # for under a minute and 4 GB
 _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
-
-
-class Folded(WeldscanError):
-    """The surface changes so abruptly that elements turn inside out."""
 
 
 @dataclass(frozen=True)
@@ -108,7 +103,7 @@ def build_mesh(
     mesh = SolidMesh(planes, along, triangles, border, border[2 * sought[0] : 2 * sought[-1] + 1], outline.thickness)
     quarters = areas(planes[:, mesh.quarters]).reshape(len(along), -1, 4)
     if not may_fold and (quarters.min(axis=-1) < 0.25 * np.abs(quarters).max(axis=-1)).any():
-        raise Folded("its surface changes too abruptly to be meshed")
+        raise Folded
     return mesh, coarseness
 
 

@@ -1,5 +1,6 @@
 """From a measured toe to a solid model of the metal round it, and to its stress."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,16 +16,18 @@ from weldscan.stress.plane._curves import Unsolvable
 from weldscan.stress.plane._outline import section_body
 from weldscan.stress.plane.surface._followed import filter_width
 from weldscan.stress.solid._frame import Frame, fit_frame, points_near
-from weldscan.stress.solid._mesh import Folded, SolidMesh, build_mesh
+from weldscan.stress.solid._mesh import SolidMesh, build_mesh
 from weldscan.stress.solid._outline import WINDOW_MM, Outline, outline_round
 from weldscan.stress.solid._patch import Patch, scanned_patch
 from weldscan.stress.solid._peaks import Peak, buried_peaks, largest_principal, surface_peaks
 from weldscan.stress.solid._solve import nodal_stress
+from weldscan.stress.solid._triangles import Folded
 
 _REACH_MM, _SHORTEST_MM = 7.0, 3.0  # of the model along the weld: each way; in all
 _CUT_END_MM = 0.5  # nearer than this, the peak could come from the mirror image that a plane end implies
 _RIGID_MM = 2.0  # of plate beside the toe, which levelling the body only turns and shifts
 _ALONG_FILTER_MM, _ALONG_FILTER_PITCHES = 0.08, 0.6
+_WIDEST_PITCH_MM = 0.5  # lines farther apart miss the waves and nicks, 1.5 to 4 mm long, at which 3D differs
 _COARSER = 1.4  # the second mesh, whose difference from the first estimates the error
 _SMOOTHER = (1, 1.6, 2.5, 4)  # filters to try in turn, if the elements fold
 
@@ -39,6 +42,11 @@ class SolidModel:
     filter_mm: tuple[float, float]
     """Across the weld and along it."""
     is_oversmoothed: bool
+
+    @property
+    def sparseness(self) -> str:
+        """Why the scan cannot show what 3D would add; empty if it can."""
+        return _too_sparse(self.patch)
 
     @property
     def bending_sign(self) -> int:
@@ -92,14 +100,17 @@ def build_model(
     for factor in _SMOOTHER:
         across, lengthwise = (factor * widths).tolist()
         smooth = patch.filtered(across, lengthwise, math.sqrt(blur**2 + spacing**2 / 6))
-        try:
+        with contextlib.suppress(Folded):
             mesh, coarseness = build_mesh(outline, smooth)
-        except Folded:
-            if factor == _SMOOTHER[-1]:
-                raise
-        else:
-            break
-    return SolidModel(mesh, frame, outline, smooth, coarseness, (across, lengthwise), factor > 1)
+            return SolidModel(mesh, frame, outline, smooth, coarseness, (across, lengthwise), factor > 1)
+    raise WeldscanError(_too_sparse(patch) or "its surface changes too abruptly to be meshed")
+
+
+def _too_sparse(patch: Patch) -> str:
+    return (patch.pitch > _WIDEST_PITCH_MM) * (
+        f"the scan's points lie about {patch.pitch:.1f} mm apart along the weld, too far for 3D to add anything "
+        f"to the sections. That takes {_WIDEST_PITCH_MM:g} mm or less"
+    )
 
 
 def solve_model(model: SolidModel, depth: float, progress: Callable[[str], None]) -> dict[str, SolidStress]:
@@ -120,7 +131,10 @@ def highest(peaks: list[Peak]) -> Peak:
 
 def _coarser(model: SolidModel) -> SolidMesh:
     """Long elements may fold where short ones did not; for an estimate of the error they will do unchecked."""
-    return build_mesh(model.outline, model.patch, _COARSER * model.coarseness, may_fold=True)[0]
+    try:
+        return build_mesh(model.outline, model.patch, _COARSER * model.coarseness, may_fold=True)[0]
+    except Folded:
+        raise WeldscanError("its surface is too abrupt for a second mesh, so the error is unknown") from None
 
 
 def _solved(model: SolidModel, mesh: SolidMesh, depth: float) -> list[tuple[np.ndarray, list[Peak], list[Peak]]]:

@@ -19,6 +19,8 @@ _LOWEST_FLANK_MM = 0.15
 _WAVE_BLUR_MM, _WIDEST_WAVE_MM = 0.15, 1.5
 _RIGID_MM, _YIELDING_MM = 2.0, 6.0  # metal this near the toe moves with its waves; over this much more, less and less
 _FEWEST_POINTS = 60
+_MOST_DOUBLINGS = 2
+_MARGIN_MM = 0.4  # of points beyond the ends; more might hold the cut face of a specimen
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,12 @@ class Patch:
     heights: np.ndarray
     waves: np.ndarray
     """How far each row's toe lies along its plate from `toe`, as a complex step."""
-    pitch: float = 0.0
-    """The distance between the scan's lines, at the toe."""
+    pitches: np.ndarray
+    """The distance between the scan's points or lines, over each point of `base`."""
+
+    @property
+    def pitch(self) -> float:
+        return float(self.pitches[np.abs(self.base - self.toe).argmin()])
 
     @property
     def normals(self) -> np.ndarray:
@@ -54,10 +60,16 @@ class Patch:
 
     def filtered(self, across: float, along: float, blur: float) -> "Patch":
         """By a Gaussian of these widths. What it and the scan's blur take from a curve's size is given back."""
-        widths, steps = np.array([along, across]), np.array([ALONG_MM, ACROSS_MM])
-        smooth = gaussian_filter(self.heights, widths / steps, mode="nearest")
-        bends = [correlate1d(smooth, [1.0, -2.0, 1.0], axis, mode="nearest") for axis in (0, 1)]
-        return replace(self, heights=smooth - np.tensordot((widths**2 + blur**2) / steps**2 / 2, bends, 1))
+        steps, heights = np.array([ALONG_MM, ACROSS_MM]), np.zeros_like(self.heights)
+        # Scanning software keeps fewer points where the surface is flat, and there the filter must widen.
+        doublings = np.log2(self.pitches / self.pitch).clip(0, _MOST_DOUBLINGS)
+        for doubling in range(_MOST_DOUBLINGS + 1):
+            widths = np.array([along, across]) * 2**doubling
+            smooth = gaussian_filter(self.heights, widths / steps, mode="nearest")
+            bends = [correlate1d(smooth, [1.0, -2.0, 1.0], axis, mode="nearest") for axis in (0, 1)]
+            smooth -= np.tensordot((widths**2 + blur**2) / steps**2 / 2, bends, 1)
+            heights += (1 - np.abs(doublings - doubling)).clip(0) * smooth
+        return replace(self, heights=heights)
 
 
 def smooth_step(share: np.ndarray) -> np.ndarray:
@@ -73,21 +85,23 @@ def scanned_patch(
     padded = np.pad(outline, margin, "reflect", reflect_type="odd")
     base = gaussian_filter1d(padded, _BASE_BLUR_MM / ACROSS_MM)[margin:-margin]
     rows = np.linspace(*ends, round((ends[1] - ends[0]) / ALONG_MM) + 1)
-    patch = Patch(base, outline[toe], rows, np.zeros((len(rows), len(base))), np.zeros(len(rows), complex))
-    near = (along > ends[0] - 1) & (along < ends[1] + 1)
+    patch = Patch(
+        base, outline[toe], rows, np.zeros((len(rows), len(base))), np.zeros(len(rows), complex), np.ones(len(base))
+    )
+    near = (along > ends[0] - _MARGIN_MM) & (along < ends[1] + _MARGIN_MM)
     points, along = points[near], along[near]
     plate = np.s_[: toe // 2] if weld_way > 0 else np.s_[(toe + len(base)) // 2 :]
     inward = weld_way * (base[plate][-1] - base[plate][0])
     inward /= abs(inward)
-    rough = _levelled(_gridded(patch, toe, points, along, 5), outline, plate, 1j * inward * weld_way)
+    rough = _levelled(_gridded(patch, points, along, 5), outline, plate, 1j * inward * weld_way)
     patch = replace(patch, waves=inward * _toe_shifts(rough, toe, weld_way, inward))
     straightened = points
     for _ in range(6):
         straightened = points - (patch.waved(straightened, along) - straightened)
-    return _levelled(_gridded(patch, toe, straightened, along, 2), outline, plate, 1j * inward * weld_way)
+    return _levelled(_gridded(patch, straightened, along, 2), outline, plate, 1j * inward * weld_way)
 
 
-def _gridded(patch: Patch, toe: int, points: np.ndarray, along: np.ndarray, cell: int) -> Patch:
+def _gridded(patch: Patch, points: np.ndarray, along: np.ndarray, cell: int) -> Patch:
     """Averages the points in cells of so many grid steps, and interpolates their offset from the mean profile."""
     distance, nearest = KDTree(_pairs(patch.base)).query(_pairs(points), distance_upper_bound=_FARTHEST_MM)
     kept = np.isfinite(distance) & (nearest > 0) & (nearest < len(patch.base) - 1)
@@ -109,8 +123,8 @@ def _gridded(patch: Patch, toe: int, points: np.ndarray, along: np.ndarray, cell
     found = LinearNDInterpolator(places[is_sound], rest[is_sound])(wanted)
     blank = np.isnan(found)
     found[blank] = rest[is_sound][KDTree(places[is_sound]).query(wanted[blank])[1]]
-    pitch = 4 * float(np.median(tree.query(wanted[:, max(toe - 10, 0) : toe + 10])[0]))
-    return replace(patch, heights=profile + found, pitch=pitch)
+    pitches = 4 * np.median(tree.query(wanted[::3])[0], axis=0)
+    return replace(patch, heights=profile + found, pitches=gaussian_filter1d(pitches, 2 * _PROFILE_BLUR_MM / ACROSS_MM))
 
 
 def _levelled(patch: Patch, outline: np.ndarray, plate: slice, up: complex) -> Patch:

@@ -5,13 +5,15 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 from scipy.spatial import Delaunay
 
-from weldscan._base.errors import WeldscanError
-
 _LARGEST_CIRCLE, _CLEARANCE = (
     0.72,
     0.55,
 )  # of the wanted size: a triangle's circumradius; a new point's distance to others
 _MOST_ROUNDS = 60
+
+
+class Folded(Exception):
+    """The surface changes so abruptly that elements turn inside out."""
 
 
 def sizes_at(points: np.ndarray, sources: np.ndarray, sizes: np.ndarray, growth: float) -> np.ndarray:
@@ -37,7 +39,7 @@ def triangulate(border: np.ndarray, growth: float) -> tuple[np.ndarray, np.ndarr
             break
     triangles = _inner_triangles(vertices, border)
     if len(triangles) != 2 * len(vertices) - len(border) - 2:
-        raise WeldscanError("its section has a slit or a fold that cannot be meshed")
+        raise Folded
     return vertices, triangles
 
 

@@ -27,7 +27,6 @@ from weldscan.study.close_up._places import (
 
 FORMAT_VERSION = 1
 _MOST_ABOVE_2D = 1.1  # the waviest toe line in the reference solutions is 6 % worse in 3D
-_WIDEST_PITCH_MM = 0.5  # lines farther apart miss the waves and nicks, 1.5 to 4 mm long, at which 3D differs
 _LEAST_ERROR = 0.01  # two meshes may agree by luck; the reference solutions are met this closely
 _SHARPEST_TURN_DEG = 25.0  # over the model's length
 _HEADLINE = ("kf", "kf_2d", "kf_mesh_error", "kt", "kt_2d", "kt_mesh_error")
@@ -87,7 +86,7 @@ def stress3d(scan: Any, *, progress: Callable[[str], None] | None = None, **opti
             except OptionError:
                 raise
             except WeldscanError as error:
-                failures.append(str(error))
+                failures.append(str(error).rstrip(".") + ".")
     if not solved:
         raise WeldscanError(f"{failures[0]} Try another place, with --at.")
     solved.sort(key=lambda place: -highest(place.stress[load].kf).value)
@@ -151,11 +150,8 @@ def _figures(measured: MeasuredScan, place: Solved, stress: SolidStress) -> dict
 def _notes(measured: MeasuredScan, place: Solved) -> list[str]:
     model, toes, notes = place.model, measured.result.toes, []
     near = measured.near(place.row, place.position, np.abs(model.mesh.along).max())
-    if model.patch.pitch > _WIDEST_PITCH_MM:
-        notes.append(
-            f"The scan's points lie about {model.patch.pitch:.1f} mm apart along the weld, too far for 3D to add "
-            f"anything to the sections. That takes {_WIDEST_PITCH_MM:g} mm or less."
-        )
+    if model.sparseness:
+        notes.append(f"Round {place.name}, {model.sparseness}.")
     if model.is_oversmoothed:
         notes.append(f"The surface round {place.name} is too abrupt to mesh, and was smoothed more. Kf may read low.")
     if np.isin(toes["status"][near], ("gap", "obstructed")).any():
