@@ -16,7 +16,7 @@ from weldscan.seam import SIDES
 _HEIGHT = 42.0
 _WHOLE_WIDTH, _BETWEEN = 72.0, 2.0
 _COLUMNS = (26.0, 18.0, 18.0)
-_LABEL_ROOM = 6.0
+_LABEL_ROOM = 8.0
 _DOT_PITCH = 0.15  # closer points print as one
 _TEXT = Style(7)
 

@@ -18,6 +18,7 @@ _PIXELS_PER_MM = 10
 _MOST_SECTIONS, _EVERY_NTH_STATION = 300, 3
 _TILT, _SWING = 0.65, 0.35  # of the eye, across and along the weld, for each unit above it
 _FILLET_TILT = 0.2  # more would show one plate edge on
+_BEYOND_ENDS_MM = 2.0
 _ROUND = 0.3  # a seam whose normals average to less than this goes round a pipe
 _STEEL = np.array([214, 219, 226])
 
@@ -73,7 +74,12 @@ def _quads(track: Track, count: int) -> np.ndarray:
     chosen = np.union1d(chosen, [end for band in track.bands for end in (band.start, band.stop - 1)])
     grid = track.to_scan(relief_of(track, chosen).points[:, ::_EVERY_NTH_STATION], chosen)
     joined = np.diff(np.cumsum(~track.joined)[chosen]) == 0
-    quads = np.stack([grid[:-1, :-1], grid[:-1, 1:], grid[1:, 1:], grid[1:, :-1]], axis=2)[joined].reshape(-1, 4, 3)
+    # Each stretch reaches a little beyond its first and last section, so that a lone section shows too.
+    reach = min(track.step / 2, _BEYOND_ENDS_MM) * track.forward[chosen, None]
+    is_first, is_last = np.append(True, ~joined), np.append(~joined, True)
+    backs = np.concatenate([grid[:-1][joined], (grid - reach)[is_first], grid[is_last]])
+    fronts = np.concatenate([grid[1:][joined], grid[is_first], (grid + reach)[is_last]])
+    quads = np.stack([backs[:, :-1], backs[:, 1:], fronts[:, 1:], fronts[:, :-1]], axis=2).reshape(-1, 4, 3)
     return quads[np.isfinite(quads).all(axis=(1, 2))]
 
 
