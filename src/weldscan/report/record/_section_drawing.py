@@ -55,7 +55,8 @@ def section_drawing(sheet: Sheet, track: Track, at: tuple[int, int]) -> Block:
     def close_up(x: float, y: float) -> None:
         frame = _Frame(turn, windows[side, :2] @ turn, _HEIGHT / 2 / windows[side, 2], (x, y, _HEIGHT, _HEIGHT))
         _draw(sheet, frame, track, index, 0.5)
-        sheet.text(f"{SIDES[side].capitalize()} toe", Style(7, True, SIDE_COLOURS[SIDES[side]])).draw(x + 1.5, y + 1)
+        title = sheet.text(f"{SIDES[side]} toe", Style(7, True, SIDE_COLOURS[SIDES[side]]), _HEIGHT, align="R")
+        title.draw(x - 1.5, y + _HEIGHT - 4.2)
 
     parts = [Block(_HEIGHT, whole), Block(_HEIGHT, close_up), _table(sheet, track, index)]
     key = "Dots are scan points, dashes the plate lines, and circles the fitted toes. ± is one standard uncertainty."
