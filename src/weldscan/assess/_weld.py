@@ -7,6 +7,7 @@ import numpy as np
 
 from weldscan._base.table import Findings, Table
 from weldscan.geometry import GeometryOptions, Sections
+from weldscan.stress import loaded_sides
 
 COVERAGE = 2.0  # standard uncertainties within which a value is borderline: about 95 %
 _CHORD_ERROR = 0.1  # of the spacing: how far the surface strays from a chord between two scanned points
@@ -177,9 +178,7 @@ def _on_bead(toes: Table, seams: list[dict[str, Any]]) -> np.ndarray:
 
 def _is_loaded(toes: Table, sections: Sections, choice: str) -> np.ndarray:
     is_loaded = np.ones(len(toes["side"]), bool)
-    for seam in np.unique(toes["seam"][toes["joint"] != "butt"]):
-        lengths = np.median(np.nan_to_num(sections.toes["plate_length"][sections.records["seam"] == seam]), axis=0)
-        side = ("left", "right")[lengths.argmax()] if choice == "longer" else choice
+    for seam, side in loaded_sides(sections, choice).items():
         is_loaded[(toes["seam"] == seam) & (toes["side"] != side)] = False
     return is_loaded
 

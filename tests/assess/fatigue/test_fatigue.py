@@ -15,14 +15,19 @@ from weldscan.assess.fatigue._detail_category import fillet_category
 E = 210_000
 
 
+def everywhere(tension, bending):
+    return lambda sections, toes, options: np.tile([tension, bending], (len(toes["seam"]), 1))
+
+
 @pytest.fixture(autouse=True)
 def known_notch_factors(monkeypatch):
     """These welds have no sections to solve. test_scans.py uses the solver itself."""
 
-    def factors(sections, toes, options):
-        return np.full(len(toes["seam"]), {"tension": 2.0, "bending": 2.2}[options.load])
+    def carrying(sections, toes, options, width):
+        return np.where(toes["side"] == "right", 4.0, 1.0), 20 / toes["throat_mm"] * (np.nan if width == 0 else 1), ()
 
-    monkeypatch.setattr(weldscan.stress, "notch_stress_factors", factors)
+    monkeypatch.setattr(weldscan.stress, "notch_stress_by_load", everywhere(2.0, 2.2))
+    monkeypatch.setattr(weldscan.stress, "load_carrying_factors", carrying)
 
 
 @pytest.fixture
@@ -135,7 +140,17 @@ def test_a_load_carrying_fillet_cracks_from_the_root_of_its_least_throat():
     fatigue = weld.fatigue(stress_range=36 * 8 / 10, detail="load-carrying", gamma_mf=1)
     nominal = fatigue["nominal"]
     assert (nominal["crack_at"], nominal["position_mm"], nominal["life_cycles"]) == ("root", 30, 2e6)
-    assert fatigue["notch"] is None
+
+
+@pytest.mark.parametrize(("throat", "governs", "stress"), [(4, "root", 500), (8, "toe", 400)])
+def test_the_notch_stress_of_a_load_carrying_fillet_is_that_of_toe_or_root(throat, governs, stress):
+    weld = MadeWeld("fillet", throat_mm=10, kf=2).set(30, 30, throat_mm=throat)
+    findings = weld.assess(stress_range=100, detail="load-carrying", gamma_mf=1)
+    notch = findings.summary["fatigue"]["notch"]
+    assert (notch["crack_at"], notch["notch_stress_mpa"]) == (governs, stress)
+    assert notch["life_cycles"] == findings.columns["notch_life_cycles"].min() == round(2e6 * (225 / stress) ** 3)
+    (digest,) = verdict_digest(findings.summary)
+    assert digest["rows"][-1][-1] == f"toe 400 MPa, root {2000 / throat:.0f} MPa: the {governs} governs"
 
 
 @pytest.mark.parametrize(("joint", "thickness", "factor"), [("butt", 25, 1), ("butt", 50, 0.5**0.2), ("fillet", 50, 1)])
@@ -264,7 +279,7 @@ def test_a_fillet_whose_loading_is_unstated_has_its_caveat_in_the_headline():
 
 @pytest.mark.parametrize(("kt", "stress"), [(1.59, 160), (1.61, 161)])
 def test_the_notch_stress_is_at_least_1_6_times_the_structural_one(monkeypatch, kt, stress):
-    monkeypatch.setattr(weldscan.stress, "notch_stress_factors", lambda _, toes, __: np.full(len(toes["seam"]), kt))
+    monkeypatch.setattr(weldscan.stress, "notch_stress_by_load", everywhere(kt, kt))
     notch = MadeWeld(misalignment_mm=1).fatigue(stress_range=100)["notch"]
     assert (notch["notch_stress_mpa"], notch["at_floor"]) == (pytest.approx(1.3 * stress), kt < 1.6)
     on_fillet = MadeWeld("fillet").assess(stress_range=100, loaded_plate="left").columns["notch_stress_mpa"]
@@ -290,7 +305,7 @@ def test_the_life_from_kf_is_labelled_and_decides_nothing(spectrum):
 
 @pytest.mark.parametrize(("width", "throat"), [(None, 4), (12, 4), (6, 4 + 2**0.5), (0, None)])
 def test_penetration_adds_to_the_throat_that_carries_the_load(width, throat):
-    weld = MadeWeld("fillet", throat_mm=4, thickness_mm=4 if width == 0 else 10)
+    weld = MadeWeld("fillet", throat_mm=4, thickness_mm=10)
     nominal = weld.fatigue(stress_range=100, detail="load-carrying", unfused_width=width)["nominal"]
     assert nominal["strength_mpa"] == pytest.approx(36 * 2 * throat / 10 if throat else 80)
 

@@ -53,7 +53,8 @@ def find_categories(weld: Weld, options: AssessOptions, butt: str = "", fillet: 
         )
     strength = category * np.where(is_butt, size_factor(toes["thickness_mm"]), 1.0)
     # The two throats carry the plate's force, so their stress is the plate's times t / 2a.
-    root = ROOT_CATEGORY * 2 * np.maximum(_carrying_throat(weld, options.unfused_width), 1e-3) / toes["thickness_mm"]
+    plate = _loaded_thickness(weld)
+    root = ROOT_CATEGORY * 2 * np.maximum(_carrying_throat(weld, plate, options.unfused_width), 1e-3) / plate
     root = np.where(is_fillet & ("load-carrying" in details) & (options.unfused_width != 0), root, np.inf)
     return Categories(
         category=np.where(root < strength, ROOT_CATEGORY, category),
@@ -64,9 +65,15 @@ def find_categories(weld: Weld, options: AssessOptions, butt: str = "", fillet: 
     )
 
 
-def _carrying_throat(weld: Weld, unfused_width: float | None) -> np.ndarray:
+def _loaded_thickness(weld: Weld) -> np.ndarray:
+    """The table's, unless that was measured on the plate that is not loaded."""
+    own, other, table = weld.plate_thickness, weld.other(weld.plate_thickness), weld.toes["thickness_mm"]
+    loaded, unloaded = np.where(weld.is_loaded, (own, other), (other, own))
+    return np.where((loaded > 0) & np.isclose(unloaded, table, rtol=1e-3), loaded, table)
+
+
+def _carrying_throat(weld: Weld, thickness: np.ndarray, unfused_width: float | None) -> np.ndarray:
     """With the penetration that the user states, which runs at 45° to the throat."""
-    thickness = weld.toes["thickness_mm"]
     penetration = 0.0 if unfused_width is None else np.maximum(thickness - unfused_width, 0) / 2
     return weld.toes["throat_mm"] + penetration / np.sqrt(2)
 

@@ -1,6 +1,6 @@
 """Notch stress over nominal stress, with every notch given the reference radius of 1 mm."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -40,10 +40,11 @@ def solve_notches(weld: Weld, sections: Sections, options: AssessOptions) -> Not
         return weld.toes | {"thickness_mm": np.where(rows, thickness, np.nan)}  # spares solving the rest
 
     if (rows := (thickness >= NOTCH_LEAST_THICKNESS) & ~is_carrying).any():
-        toe[rows] = in_bending[rows] = stress.notch_stress_factors(sections, chosen(rows), options)[rows]
-        if options.load == "tension" and (weld.toes["joint"] == "butt").any():
-            bent = replace(options, load="bending", spectrum=None)
-            in_bending[rows] = stress.notch_stress_factors(sections, chosen(rows), bent)[rows]
+        by_load = dict(
+            zip(stress.LOADS, stress.notch_stress_by_load(sections, chosen(rows), options)[rows].T, strict=True)
+        )
+        toe[rows], in_bending[rows] = by_load[options.load], by_load["bending"]
     if (rows := (thickness >= NOTCH_LEAST_THICKNESS) & is_carrying).any():
-        failures = ("it has an unfused root, which the solver does not model",)
+        at_toe, at_root, failures = stress.load_carrying_factors(sections, chosen(rows), options, options.unfused_width)
+        toe[rows], in_bending[rows], root[rows] = at_toe[rows], 0.0, at_root[rows]
     return Notches(toe, in_bending, root, failures)

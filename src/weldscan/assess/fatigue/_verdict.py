@@ -48,9 +48,7 @@ def _judge(stressed: Stressed, notches: Notches, scope: list[str]) -> tuple[dict
     weld, load, options = stressed.weld, stressed.load, stressed.options
     categories, largest = find_categories(weld, options), np.array([load.largest])
     # Kf is solved for a fillet that carries no load, and its curve belongs to one depth.
-    kf = np.where(
-        carries_load(weld, options) | (getattr(options, "kf_depth", 0.1) != _curves.KF_DEPTH), np.nan, weld.toes["kf"]
-    )
+    kf = np.where(carries_load(weld, options) | (options.kf_depth != _curves.KF_DEPTH), np.nan, weld.toes["kf"])
     damage, at_notch = stressed.nominal_damage(categories.strength), stressed.notch_damage(notches)
     at_depth, leeway = stressed.kf_damage(kf), nominal_leeway(stressed)
     columns = {

@@ -22,14 +22,16 @@ _STRIDE = 0.7  # of the distance to a nearer node: the pieces that are as good
 _LEAST_STRIDE = 1e-4  # of half an element: ends the approach to a node on the element itself
 
 
-def assemble(x: np.ndarray, z: np.ndarray, lasts: np.ndarray, plates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Somigliana's identity at each node, but for the node's own terms.
+def assemble(
+    x: np.ndarray, z: np.ndarray, lasts: np.ndarray, plates: np.ndarray, care: float = 1.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Somigliana's identity at each node, but for the node's own terms. `care` makes the integration finer.
 
     Returns the matrix as (moved node, xx xz zz, node), in single precision so that it stays in the processor's
     cache; and the right-hand sides as (tension and bending, x and z of all nodes).
     """
     matrix, loads = np.zeros((len(x), 3, len(x)), np.float32), np.zeros((2, 2 * len(x)))
-    _add_elements(x, z, lasts, plates, np.empty((3, len(GAUSS_POINTS), len(x))), matrix, loads)
+    _add_elements(x, z, lasts, plates, care, np.empty((3, len(GAUSS_POINTS), len(x))), matrix, loads)
     return matrix, loads
 
 
@@ -39,6 +41,7 @@ def _add_elements(
     z: np.ndarray,
     lasts: np.ndarray,
     plates: np.ndarray,
+    care: float,
     terms: np.ndarray,
     matrix: np.ndarray,
     loads: np.ndarray,
@@ -48,7 +51,7 @@ def _add_elements(
         first, middle, last = own = (2 * element, 2 * element + 1, lasts[element])
         x0, x1, x2 = x[middle], (x[last] - x[first]) / 2, (x[last] + x[first]) / 2 - x[middle]
         z0, z1, z2 = z[middle], (z[last] - z[first]) / 2, (z[last] + z[first]) / 2 - z[middle]
-        near = math.inf if plates[element] > 0 else _FAR * _FAR * (x1 * x1 + z1 * z1)
+        near = math.inf if plates[element] > 0 else _FAR * _FAR * care * care * (x1 * x1 + z1 * z1)
         for point in range(4):
             at, weight = GAUSS_POINTS[point], GAUSS_WEIGHTS[point] / math.pi
             px, pz = x0 + at * (x1 + at * x2), z0 + at * (z1 + at * z2)
@@ -65,7 +68,7 @@ def _add_elements(
             if dx * dx + dz * dz < near:
                 for point in range(4):
                     terms[0, point, node] = terms[1, point, node] = terms[2, point, node] = 0.0
-                _add_near((dx, x1, x2, dz, z1, z2), own, node, z[node], plates[element], matrix, loads)
+                _add_near((dx, x1, x2, dz, z1, z2), own, node, z[node], plates[element], care, matrix, loads)
         for shape in range(3):
             moved = own[shape]
             a, b, c, d = _SHAPES[shape, 0], _SHAPES[shape, 1], _SHAPES[shape, 2], _SHAPES[shape, 3]
@@ -82,6 +85,7 @@ def _add_near(
     node: int,
     level: float,
     plate: float,
+    care: float,
     matrix: np.ndarray,
     loads: np.ndarray,
 ) -> None:
@@ -93,7 +97,7 @@ def _add_near(
     start = -1.0
     while start < 1:
         rx, rz = x0 + start * (x1 + start * x2), z0 + start * (z1 + start * z2)
-        reach = 1.0 if is_smooth else _STRIDE * math.sqrt((rx * rx + rz * rz) / (x1 * x1 + z1 * z1))
+        reach = 1.0 if is_smooth else _STRIDE / care * math.sqrt((rx * rx + rz * rz) / (x1 * x1 + z1 * z1))
         reach = reach if reach > _LEAST_STRIDE else _LEAST_STRIDE
         half = (reach if reach < 1 - start else 1 - start) / 2
         for point in range(4):

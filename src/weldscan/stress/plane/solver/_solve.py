@@ -9,6 +9,7 @@ import numpy as np
 from weldscan.stress._options import LOADS
 from weldscan.stress.plane.solver._boundary_elements import assemble
 from weldscan.stress.plane.solver._division import FIRST, divide
+from weldscan.stress.plane.solver._holes import CARE, displacements_round_holes
 from weldscan.stress.plane.solver._inner_stress import mohr_circles
 from weldscan.stress.plane.solver._iteration import displacements
 
@@ -43,8 +44,12 @@ def solve(
     `sides` run clockwise round the body and each hole's anticlockwise, so that all have the air on their left.
     """
     body = _Elements([sides, *holes], thickness, 0.0, fineness)
-    matrix, loads = assemble(body.x, body.z, body.lasts, body.plates)
-    moved = displacements(body.x, body.z, matrix, loads).T
+    matrix, loads = assemble(body.x, body.z, body.lasts, body.plates, CARE if holes else 1.0)
+    if holes:
+        first = int(np.searchsorted(body.owners, len(sides)))
+        moved = displacements_round_holes(body.x + 1j * body.z, body.lasts, body.plates, matrix, loads, first).T
+    else:
+        moved = displacements(body.x, body.z, matrix, loads).T
     strain = body.slopes(moved[: len(body.x)] + 1j * moved[len(body.x) :]) / body.slopes(body.x + 1j * body.z)
     lengths = body.lengths[1::2, None] + (body.lengths[1::2] - body.lengths[::2])[:, None] * _STRESS_POINTS
     places = np.interp(lengths, body.along, np.arange(len(body.along)))
