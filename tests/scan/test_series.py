@@ -35,6 +35,7 @@ LOGS = {
     "numbered rows under x": wide(lambda n: [n + 1], [""]),
     "named rows under x": wide(lambda n: [f"P{n}"], ["profile"]),
     "numbered and timed rows under x": wide(lambda n: [n + 7, 1000.5 + n / 8], ["frame", "time"]),
+    "titled rows under x": "Log" + "," * 80 + "\n" + "," * 80 + "\n" + wide(lambda n: [n], ["profile"]),
     "rows of pairs": wide(lambda n: [n], row=lambda z: np.c_[X, z].ravel()),
 }
 
@@ -58,6 +59,13 @@ def test_a_dropped_profile_leaves_its_place_whatever_the_order():
     table = pd.DataFrame({"ScanID": (POINTS[:, 1] * 2 + 7).astype(int), "X": POINTS[:, 0], "Z": POINTS[:, 2]})
     table = table[table["ScanID"] != 9].sample(frac=1, random_state=0)
     assert np.array_equal(read_scan(table, ReadOptions(pitch=0.5)).coordinates, POINTS[table.index])
+
+
+def test_a_row_of_positions_is_used_though_uneven_and_refused_if_out_of_order(read):
+    content = wide(lambda n: [n], ["profile"])
+    assert read(content.replace("-9.75", "-9.6", 1), "a.csv", pitch=0.5).coordinates[1, 0] == -9.6
+    with pytest.raises(ReadError, match=r"line 1 .* not x positions"):
+        read(content.replace("-9.75", "9.75", 1), "a.csv", pitch=0.5)
 
 
 def test_codes_and_units_in_a_series(read):

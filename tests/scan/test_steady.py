@@ -9,6 +9,7 @@ import time
 import numpy as np
 import pytest
 
+import weldscan
 from weldscan import NoWeldError, ReadError
 from weldscan.scan import ReadOptions, _steady, read_scan, unchanged
 
@@ -70,3 +71,11 @@ def test_the_lease_ends_with_the_scan(stl):
     while len(os.listdir("/proc/self/fd")) > files and time.monotonic() < deadline:  # noqa: PTH208
         time.sleep(0.02)
     os.close(os.open(stl, os.O_WRONLY | os.O_NONBLOCK))  # fails under a lease
+
+
+@pytest.mark.slow
+def test_a_mesh_that_is_cut_short_under_the_kernels_gives_an_error(tmp_path):
+    path = weldscan.synth(tmp_path / "a.stl", length=20).scan
+    assert path.stat().st_size > _steady.SMALL_FILE_BYTES
+    with pytest.raises(ReadError, match="changed while"):
+        weldscan.measure(path, progress=lambda stage: stage == "cut sections" and os.truncate(path, 1000))

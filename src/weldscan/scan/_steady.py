@@ -89,7 +89,7 @@ def _copied(file: Any, size: int) -> Data:
         with contextlib.suppress(OSError, ValueError), tempfile.TemporaryFile() as copy:
             _copy(file, copy)
             return mmap.mmap(copy.fileno(), 0, access=mmap.ACCESS_READ)
-    memory = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    memory = mmap.mmap(-1, size, access=mmap.ACCESS_WRITE if sys.platform == "win32" else mmap.ACCESS_COPY)
     with contextlib.suppress(AttributeError, OSError):
         memory.madvise(mmap.MADV_HUGEPAGE)  # fills in half the time
     file.seek(0)

@@ -69,9 +69,10 @@ def huge_png():
         (by_pillow(np.ones((9, 9, 3), "u1"), "png"), SCALES, "a picture, not a height image"),
         (by_pillow(np.ones((9, 9), "u1"), "tiff"), SCALES, "a picture, not a height image"),
         (IMAGES["counts.png"][:99] + b"x" + IMAGES["counts.png"][100:], SCALES, "damaged"),
+        (IMAGES["counts.tif"][:10] + b"  " + IMAGES["counts.tif"][12:], SCALES, "no rows of pixels"),
         (huge_png(), SCALES, "3,600,000,000 pixels"),
     ],
-    ids=["no scales", "no height scale", "no pitch", "colour", "8 bits", "one wrong byte", "false size"],
+    ids=["no scales", "no height scale", "no pitch", "colour", "8 bits", "one wrong byte", "no width", "false size"],
 )
 def test_refusals(read, content, options, message):
     with pytest.raises(ReadError, match=message):

@@ -75,7 +75,9 @@ def find_layout(text: Text) -> Layout:
     cells = fields.firsts[rows, None] + np.arange(width)
     kinds = fields.kinds[cells]
     is_numeric = ((kinds <= MISSING) | (kinds == BROKEN)).sum(axis=0) > (kinds == WORD).sum(axis=0)
-    first = rows[(kinds[:, is_numeric] != WORD).all(axis=1).argmax()]
+    is_plain = (kinds[:, is_numeric] != WORD).all(axis=1)
+    titles = np.flatnonzero(~is_plain[: (is_plain & (numbers[rows] > 0)).argmax()])  # empty rows may lie among them
+    first = rows[titles[-1] + 1 if len(titles) else 0]
     if first < rows[-1] and _DASHES.fullmatch(text.line(_line_start(fields, first))):
         first += 1
     while first and numbers[first - 1] and _is_damaged_row(text, fields, first - 1, separator, width):

@@ -98,6 +98,7 @@ class Text:
     def fields(self, start: int, stop: int, separator: str = " ") -> Fields:
         """A separator of " " stands for any run of blanks. A comma that separates nothing is a decimal sign."""
         text = np.frombuffer(self.data, np.uint8)[start:stop]
+        text.flags.writeable = False  # one signature, whatever holds the bytes
         room = len(text) + 1  # untouched pages cost nothing
         values, kinds = np.empty(room), np.empty(room, np.uint8)
         offsets, ends = np.empty(room, np.int64), np.empty(room, np.int64)

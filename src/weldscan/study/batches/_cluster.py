@@ -21,7 +21,7 @@ from weldscan._base.errors import OptionError, WeldscanError
 from weldscan._base.files import write_whole
 from weldscan._base.own_files import write_set
 from weldscan._version import __version__
-from weldscan.results import RESULT_FILES
+from weldscan.results import RESULT_FILES, scan_of
 from weldscan.study.batches._job import Outcome, Task, content_hash, named_files, write_stamp
 from weldscan.study.batches._pool import Pool
 
@@ -75,7 +75,7 @@ class Cluster:
         if outcome["digest"] is not None:
             summary = json.loads(results.pop("summary.json"))
             files = {name: results[name] for name in summary["saved"]["crc32"] if name in RESULT_FILES}
-            write_set(Path(task.folder), files, "summary.json", summary, _scan_of)
+            write_set(Path(task.folder), files, "summary.json", summary, scan_of)
             write_stamp(task, outcome["digest"])
         return Outcome(**outcome)
 
@@ -162,10 +162,6 @@ def _measure_there(request: _Request) -> tuple[dict[str, Any], dict[str, bytes]]
     for key, copy in copies.items():
         cause = cause.replace(copy, task.settings[key])
     return asdict(replace(outcome, cause=cause)), results
-
-
-def _scan_of(summary: dict[str, Any]) -> tuple[str, str]:
-    return summary["input"]["name"], summary["input"]["hash"]
 
 
 def _has_content(path: Path, expected_hash: str) -> bool:

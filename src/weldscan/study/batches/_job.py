@@ -15,7 +15,7 @@ from weldscan._base.files import write_whole
 from weldscan._base.text import cannot_open, file_size
 from weldscan._settings import Settings
 from weldscan._version import __version__
-from weldscan.results import RESULT_FILES
+from weldscan.results import LONGEST_LABEL, MOST_LABELS, RESULT_FILES
 
 MAX_SCANS = 100_000  # a small record of each stays in memory
 MAX_SCAN_BYTES = 64 * 10**9  # above what any reader takes, so that its own message is the one seen
@@ -27,7 +27,6 @@ SCAN_FILES = (*RESULT_FILES, STAMP_FILE)
 BATCH_FILES = ("toes.csv", "bands.csv", "scans.csv", "index.html", "summary.json")
 
 FILE_OPTIONS = tuple(spec.name for spec in fields(Settings) if re.search("FILE|CSV", spec.metadata["metavar"]))
-MOST_LABELS, LONGEST_LABEL = 100, 1000
 _LONGEST_FOLDER_NAME = 60  # characters: leaves room for the rest of a Windows path
 
 Digest = dict[str, Any]

@@ -50,6 +50,8 @@ def read_image(data: Data, options: ReadOptions) -> Content:
         raise
     except Exception as error:  # the decoders raise errors of many kinds
         raise Unreadable(f"the {name} image is damaged or cut short ({str(error)[:100]}). Export it again.") from error
+    if pixels.ndim != 2 or not pixels.size:
+        raise Unreadable(f"the {name} image holds no rows of pixels. Export it again.")
     are_counts = pixels.dtype.kind != "f"
     wanted = {
         "--pitch, the mm between columns and between rows, such as --pitch 0.05,0.1": not options.pitch,

@@ -54,7 +54,8 @@ def read_height_matrix(text: Text, layout: Layout, options: ReadOptions) -> Cont
     if np.isnan(table[:, -1]).all():  # a separator ends each row
         table = table[:, :-1]
     labels = int(np.isnan(table[0]).argmin())
-    if labels <= _MOST_LABELS and len(table) > 1 and _is_ruler(table[0, labels:]) and not _counts_up(table[0, 1:]):
+    has_x = above is not None or (labels <= _MOST_LABELS and len(table) > 1 and _is_ruler(table[0, labels:]))
+    if has_x and not _counts_up(table[0, 1:]):
         return _below_positions(table[0, labels:], table[1:, :labels], table[1:, labels:], options, declared)
     if _counts_up(table[0, 1:]):  # a table program's numbers for the columns
         table = table[1:]
@@ -71,8 +72,14 @@ def _positions_above(text: Text, layout: Layout) -> np.ndarray | None:
         return None
     line = text.fields(layout.above, layout.start, layout.separator)
     values = np.where(line.kinds < BROKEN, line.values, np.nan)
-    is_ruler = len(values) == layout.width and _is_ruler(values[np.isfinite(values)])
-    return values if is_ruler and np.isnan(values).sum() <= _MOST_LABELS + 1 else None
+    if len(values) != layout.width or np.isfinite(values).mean() < 0.25:
+        return None
+    is_in_order = abs(np.sign(np.diff(values[np.isfinite(values)])).mean()) == 1
+    if not is_in_order or (line.kinds[_MOST_LABELS:] >= BROKEN).any():
+        raise text.fault(
+            layout.above, "has words and numbers, which are not x positions in order. Correct or delete it."
+        )
+    return values
 
 
 def _below_positions(
