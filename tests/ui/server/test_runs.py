@@ -1,6 +1,7 @@
 """Runs, from upload to download."""
 
 import io
+import re
 import shlex
 import zipfile
 
@@ -14,6 +15,7 @@ from weldscan.cli import _group
 from weldscan.ui._samples import SAMPLE_SETTINGS, SAMPLES
 
 pytestmark = pytest.mark.slow
+PLACE = {"seam": 1, "surface": "face", "position_mm": 4}
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -95,7 +97,20 @@ def test_earlier_results_open_without_their_scan(client, result, tmp_path):
     state = client.measure(number)
     assert f"{result.critical['kt']:.2f}" in view_of(client, state)["findings"]
     assert client.fetch(state, "record.pdf").content.startswith(b"%PDF")
-    assert client.post(f"entries/{number}/stress", json={"seam": 1, "position_mm": 4}).status_code == 400
+    assert client.post(f"entries/{number}/stress", json=PLACE).status_code == 400
+
+
+def test_3d_stress_is_solved_at_the_chosen_place_with_the_runs_settings(client, stl):
+    pytest.importorskip("ngsolve")
+    number = client.add("weld.stl", stl.read_bytes())
+    client.measure(number, thickness="6", load="bending")
+    client.post(f"entries/{number}/stress", json=PLACE).raise_for_status()
+    state = client.wait(number)
+    solved = client.fetch(state, "stress3d-seam1-face-4mm/stress3d.json").json()
+    assert (solved["places"][0]["position_mm"], solved["settings"]["thickness"], solved["load"]) == (4, 6, "bending")
+    assert f"{solved['kf']:.2f}" in state["stress"]["html"]
+    links = re.findall(r'href="([^"]+)"', state["stress"]["html"])
+    assert {client.head(link).status_code for link in links} == {200}
 
 
 def test_an_attached_file_reaches_the_measurement(client, stl):

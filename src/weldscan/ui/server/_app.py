@@ -141,7 +141,7 @@ class _Site:
 
     async def stress(self, request: Request) -> Response:
         body = await _body(request)
-        self.entries.solve(self._entry(request), body.get("seam"), body.get("position_mm"))
+        self.entries.solve(self._entry(request), *map(body.get, ("seam", "surface", "position_mm")))
         return _json(None)
 
     def cancel(self, request: Request) -> Response:

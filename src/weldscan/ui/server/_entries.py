@@ -1,13 +1,13 @@
 """What the page may do with an entry, and what it is told of one."""
 
 import contextlib
-import math
 import secrets
 import zipfile
 from pathlib import Path
 from typing import Any
 
 from weldscan._base.errors import OptionError
+from weldscan.seam import SURFACES
 from weldscan.ui._folder import KINDS, Entry, WorkFolder, fit_name
 from weldscan.ui._form import Typed, as_options
 from weldscan.ui._samples import SAMPLES
@@ -73,14 +73,14 @@ class Entries:
                 entry.update(corrections={name: value for name, value in typed.items() if value != common.get(name)})
             self.runner.submit(entry, "measure", typed=typed, options=options)
 
-    def solve(self, entry: Entry, seam: Any, position: Any) -> None:
+    def solve(self, entry: Entry, seam: Any, surface: Any, position: Any) -> None:
         shown = entry.read("shown")
         if "options" not in shown or not entry.scan.is_file():
             raise OptionError("3D stress needs the scan itself, measured.")
-        if not isinstance(seam, int) or not isinstance(position, int | float) or not math.isfinite(position):
-            raise OptionError("3D stress needs a seam and a position")
+        if not (isinstance(seam, int) and surface in SURFACES and isinstance(position, int | float)):
+            raise OptionError("3D stress needs a seam, a surface and a position")
         options = as_options(shown["options"], self.folder.attachments)
-        self.runner.submit(entry, "solve", seam=seam, at=position, options=options)
+        self.runner.submit(entry, "solve", seam=seam, surface=surface, at=position, options=options)
 
     def recent(self) -> list[dict[str, Any]]:
         records = ((entry, entry.read("entry")) for entry in self.folder.entries())

@@ -1,16 +1,17 @@
 """The workbench's jobs. Each calls the public functions, and leaves in its entry what the page shows."""
 
+import contextlib
 import csv
+import logging
 import secrets
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import weldscan
 from weldscan._base.errors import NoWeldError, OptionError
-from weldscan._compiled.progress import watching_compiler
 from weldscan.report import scan_scene, section_viewer_html, weld_scene
 from weldscan.scan import ReadOptions, read_scan
 from weldscan.ui._folder import Entry, WorkFolder
@@ -53,7 +54,7 @@ def rank(entry: Entry, progress: Progress, typed: Typed, options: Typed, correct
         table = csv.DictWriter(file, ["scan", *sorted({name for own in corrections.values() for name in own})])
         table.writeheader()
         table.writerows({"scan": str(each.scan)} | corrections.get(str(each.number), {}) for each in members)
-    with watching_compiler(progress):
+    with _passing_on_news(progress):
         ranked = weldscan.batch(
             manifest=manifest,
             out=entry.path / run,
@@ -74,14 +75,31 @@ def rank(entry: Entry, progress: Progress, typed: Typed, options: Typed, correct
     entry.write("shown", shown)
 
 
-def solve(entry: Entry, progress: Progress, seam: int, at: float, options: Typed) -> None:
-    solution = weldscan.stress3d(entry.scan, at=at, seam=seam, progress=progress, **options)
-    place = f"{entry.read('shown')['run']}/stress3d-seam{seam}-{at:g}mm"
-    solution.save(entry.path / place)
-    entry.write("stress", {"html": stress_html(solution.summary, f"entries/{entry.number}/files/{place}", seam, at)})
+def solve(entry: Entry, progress: Progress, seam: int, surface: str, at: float, options: Typed) -> None:
+    solution = weldscan.stress3d(entry.scan, at=at, seam=seam, surface=surface, progress=progress, **options)
+    folder = f"{entry.read('shown')['run']}/stress3d-seam{seam}-{surface}-{at:g}mm"
+    solution.save(entry.path / folder)
+    entry.write("stress", {"html": stress_html(solution.summary, f"entries/{entry.number}/files/{folder}")})
 
 
 TASKS: dict[str, Callable[..., None]] = {task.__name__: task for task in (measure, reopen, rank, solve)}
+
+
+@contextlib.contextmanager
+def _passing_on_news(progress: Progress) -> Iterator[None]:
+    """A batch logs how far its workers are with compiling."""
+
+    def pass_on(record: logging.LogRecord) -> bool:
+        progress(record.getMessage())
+        return False
+
+    news = logging.getLogger("weldscan.progress")
+    news.setLevel(logging.INFO)
+    news.addFilter(pass_on)
+    try:
+        yield
+    finally:
+        news.removeFilter(pass_on)
 
 
 def _backdrop(entry: Entry, progress: Progress, options: Typed) -> dict[str, Any]:

@@ -36,8 +36,8 @@ def ranking_html(summary: dict[str, Any], numbers: dict[str, int]) -> str:
     return render("ranking.html", _TEMPLATES, summary=summary, rows=rows)
 
 
-def stress_html(summary: dict[str, Any], address: str, seam: int, at: float) -> str:
-    return render("stress.html", _TEMPLATES, summary=summary, address=address, seam=seam, at=at)
+def stress_html(summary: dict[str, Any], address: str) -> str:
+    return render("stress.html", _TEMPLATES, summary=summary, address=address)
 
 
 def brief_of(summary: dict[str, Any]) -> str:
