@@ -100,9 +100,11 @@ def test_earlier_results_open_without_their_scan(client, result, tmp_path):
     assert client.post(f"entries/{number}/stress", json=PLACE).status_code == 400
 
 
-def test_3d_stress_is_solved_at_the_chosen_place_with_the_runs_settings(client, stl):
+def test_3d_stress_is_solved_at_the_chosen_place_with_the_runs_settings(client, stl_of):
     pytest.importorskip("ngsolve")
-    number = client.add("weld.stl", stl.read_bytes())
+    points = analytic.grid(length=12, noise=0.002)
+    points[..., 2] *= np.interp(points[..., 1], [-8, 8], [0.3, 1])  # one toe is so mild that it is not solved
+    number = client.add("weld.stl", stl_of(analytic.triangles(points)))
     client.measure(number, thickness="6", load="bending")
     client.post(f"entries/{number}/stress", json=PLACE).raise_for_status()
     state = client.wait(number)

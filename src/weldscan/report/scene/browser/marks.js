@@ -7,6 +7,8 @@ const AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
 const ARROW_PX = 52;
 const MOST_FLAW_LABELS = 8;
 
+const labelAt = (labels, x, y) => labels.find(({ box }) => box.left < x && x < box.right && box.top < y && y < box.bottom);
+
 class Pen {
   /** The boxes of the labels drawn so far, with their marks. */
   labels = [];
@@ -88,7 +90,7 @@ class Pen {
       } else {
         const isBold = ["pin", "doubt", "value"].includes(mark.kind);
         this.label(mark, at, way, isBold ? 34 : 10, isBold);
-        if (isBold || mark.kind === "end") this.ring(at, ...(mark.kind === "pin" ? [7, colour, 2.5] : [1.5, colour, 3]));
+        if (isBold || (mark.kind === "end" && !labelAt(this.labels, ...at))) this.ring(at, ...(mark.kind === "pin" ? [7, colour, 2.5] : [1.5, colour, 3]));
       }
     }
   }

@@ -122,14 +122,13 @@ class SceneView {
   /** The place that a pixel shows, if any. */
   placeAt(x, y) {
     const { camera, marks, scene: { shape, lines } } = this;
-    const isNear = (point) => Math.hypot(...plus(camera.project(point), [x, y, 0], -1).slice(0, 2));
-    const label = this.labels.find(({ box }) => box.left < x && x < box.right && box.top < y && y < box.bottom);
-    const mark = label?.mark ?? marks.find(({ kind, at }) => kind === "pin" && isNear(at) < PICK_PX / 2);
+    const pixelsTo = (point) => Math.hypot(...plus(camera.project(point), [x, y, 0], -1).slice(0, 2));
+    const mark = labelAt(this.labels, x, y)?.mark ?? marks.find(({ kind, at }) => kind === "pin" && pixelsTo(at) < PICK_PX / 2);
     if (mark?.place || !lines) return mark?.place;
     const hit = hitOf(shape, camera, x, y);
     const index = hit
       ? nearestPiece(lines, (n) => Math.hypot(...plus(middleOf(lines.pieces, n), hit.point, -1)), PICK_MM)
-      : nearestPiece(lines, (n) => isNear(middleOf(lines.pieces, n)), PICK_PX);
+      : nearestPiece(lines, (n) => pixelsTo(middleOf(lines.pieces, n)), PICK_PX);
     if (index < 0) return undefined;
     const { seam, surface } = lines.toes[lines.owners[index]];
     return { seam, surface, position_mm: Number(lines.positions[index].toFixed(3)) };
