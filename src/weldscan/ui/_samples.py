@@ -25,7 +25,7 @@ SAMPLES = {
             "angle": (22, 38),
             "spatter": 2,
             "pores": 1,
-            "seed": 1,
+            "seed": 5,
         },
     ),
     "simulated-t-joint.stl": Sample(

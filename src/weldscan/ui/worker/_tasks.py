@@ -58,6 +58,8 @@ def rank(entry: Entry, progress: Progress, typed: Typed, options: Typed, correct
         ranked = weldscan.batch(
             manifest=manifest,
             out=entry.path / run,
+            pdf=True,
+            xlsx=True,
             progress=lambda done, total: progress(f"{done} of {total} scans measured"),
             **options,
         )
@@ -69,7 +71,7 @@ def rank(entry: Entry, progress: Progress, typed: Typed, options: Typed, correct
         "stamp": secrets.token_hex(4),
         "options": typed,
         "corrections": corrections,
-        "command": command_line(["batch", "--manifest", str(manifest)], options),
+        "command": command_line(["batch", "--manifest", str(manifest), "--pdf", "--xlsx"], options),
         "brief": f"{counts['scans'] - counts['failed']} of {counts['scans']} measured",
     }
     entry.write("shown", shown)
