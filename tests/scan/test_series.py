@@ -55,6 +55,11 @@ def test_labels_before_bare_rows_are_no_heights(read, labels):
     assert np.array_equal(points[:, 1:], POINTS[:, 1:]) and np.ptp(points[:, 0] - POINTS[:, 0]) == 0
 
 
+@pytest.mark.parametrize("form", ["{x} {n} {z}", "{x} {z} {n}", "{n}.000 {x} {z}"])
+def test_pitch_marks_an_unnamed_column_as_the_number(read, form):
+    assert np.array_equal(read(long(form), "log.txt", pitch=0.5).coordinates, POINTS)
+
+
 def test_a_dropped_profile_leaves_its_place_whatever_the_order():
     table = pd.DataFrame({"ScanID": (POINTS[:, 1] * 2 + 7).astype(int), "X": POINTS[:, 0], "Z": POINTS[:, 2]})
     table = table[table["ScanID"] != 9].sample(frac=1, random_state=0)

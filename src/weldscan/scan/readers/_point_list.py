@@ -29,8 +29,8 @@ class _Rows:
     """The sum of the lines that hold one whole number: a PTS file has one before each scan."""
     skipped: int
     profile_numbers: np.ndarray
-    starts_with_integers: bool
-    """Whether the first coordinate, and no other, is written with no decimals."""
+    are_integers: np.ndarray
+    """For each coordinate, whether it is written with no decimals."""
 
 
 def read_delimited(data: Data, options: ReadOptions) -> Content:
@@ -60,8 +60,9 @@ def read_delimited(data: Data, options: ReadOptions) -> Content:
     points = np.concatenate([part.points for part in parts])
     numbers = None if layout.number_column is None else np.concatenate([part.profile_numbers for part in parts])
     scales = layout.scales
-    if not layout.is_named and _starts_with_profile_number(points, layout, parts, options):
-        points, numbers, scales = np.pad(points[:, 1:], ((0, 0), (0, 1))), points[:, 0], scales and scales[1:]
+    if (at := _unnamed_number_column(points, layout, parts, options)) is not None:
+        points, numbers = np.pad(np.delete(points, at, axis=1), ((0, 0), (0, 1))), points[:, at]
+        scales = scales and scales[:at] + scales[at + 1 :]
     elif not layout.is_named and _third_is_like_intensity(points):
         if _is_one_curve(points[:, :2]):
             points[:, 2] = 0
@@ -79,16 +80,26 @@ def read_delimited(data: Data, options: ReadOptions) -> Content:
     return Content("text", points, scales[0] if scales else None, notes=tuple(notes), profile_numbers=numbers)
 
 
-def _starts_with_profile_number(points: np.ndarray, layout: Layout, parts: list[_Rows], options: ReadOptions) -> bool:
-    """Unnamed, it could as well be the x of lines 1 mm apart, but that would be written with decimals."""
-    is_meant = options.pitch or all(part.starts_with_integers for part in parts if len(part.points))
-    if len(layout.columns) < 3 or not is_meant or not counts_profiles(points[:, 0]):
-        return False
-    if profile_places(points[:, 1], points[:, 2], points[:, 0]) is None:
-        return False
-    if options.pitch is None:
-        raise needs_pitch(len(np.unique(points[:, 0])), " If the first column is in mm, name the columns x y z.")
-    return True
+def _unnamed_number_column(points: np.ndarray, layout: Layout, parts: list[_Rows], options: ReadOptions) -> int | None:
+    """The column that numbers a series' profiles. It could as well place lines 1 mm apart, so two signs are needed.
+
+    The signs are that it comes first, that it alone is written with no decimals, and that --pitch is given.
+    """
+    if layout.is_named or len(layout.columns) < 3:
+        return None
+    are_integers = np.all([part.are_integers for part in parts], axis=0)
+    for at in range(3):
+        signs = (at == 0, are_integers[at] and are_integers.sum() == 1, options.pitch is not None)
+        if sum(map(bool, signs)) < 2 or not counts_profiles(points[:, at]):
+            continue
+        across, heights = np.delete(points, at, axis=1).T
+        if profile_places(across, heights, points[:, at]) is not None:
+            if options.pitch is None:
+                raise needs_pitch(
+                    len(np.unique(points[:, at])), " If the first column is in mm, name the columns x y z."
+                )
+            return at
+    return None
 
 
 def _third_is_like_intensity(points: np.ndarray) -> bool:
@@ -159,6 +170,4 @@ def _rows(text: Text, layout: Layout, fields: Fields) -> _Rows:
     stated = np.clip(fields.values[fields.firsts[is_count]], 0, 2**40).sum()
     at = np.zeros(0, int) if layout.number_column is None else fields.firsts[is_row] + layout.number_column
     profiles = np.where(fields.kinds.take(at, mode="clip") < BROKEN, fields.values.take(at, mode="clip"), np.nan)
-    are_integers = (kinds == INTEGER).all(axis=0)
-    starts_with_integers = bool(are_integers[0] and not are_integers[1:].any())
-    return _Rows(points, signs, int(stated), int(is_title.sum()), profiles, starts_with_integers)
+    return _Rows(points, signs, int(stated), int(is_title.sum()), profiles, (kinds == INTEGER).all(axis=0))
