@@ -123,3 +123,22 @@ def test_a_coarse_scan_says_what_it_could_have_missed_and_a_profile_is_not_searc
     assert result.summary["flaws"]["smallest_visible_mm"] == pytest.approx(5 * 6 * 0.08, rel=0.1)
     assert any("could be missed" in note for note in result.summary["notes"])
     assert measured(grid[0, :, 1:]).summary["flaws"] == {"counts": {}, "smallest_visible_mm": None}
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"angle": (50, 85), "radius": (0.1, 0.5), "height": (2, 3), "width": (12, 15)},
+        {"shape": "fillet", "passes": 2, "undercut": (0, 0.5)},
+    ],
+    ids=["steep wavy flanks", "a pass that runs thin"],
+)
+def test_an_uneven_bead_has_no_flaws(options):
+    scan = weldscan.synth(length=25, plate=8, seed=1, spacing=0.07, **options).scan
+    assert measured(scan).flaws["kind"].tolist() == []
+
+
+def test_a_large_hole_is_said_to_hide_part_of_the_weld():
+    points = rough_weld().reshape(-1, 3)
+    notes = measured(points[np.linalg.norm(points[:, :2] - [12, 0], axis=1) > 5], step=1).summary["notes"]
+    assert any(note.startswith("Holes in the scan hide") for note in notes)

@@ -22,6 +22,7 @@ _COLUMNS = {
     "across_mm": float,
 }
 _SPACINGS, _NOISES = 5.0, 15.0  # the least diameter that is found reliably, in point spacings and in the noise
+_MUCH_UNSEEN = 0.1
 _COARSE_MM = 0.75  # the eye sees smaller pores than this, so the user is told
 
 
@@ -35,7 +36,10 @@ def find_flaws(cuts: Cuts, sections: Sections, options: GeometryOptions) -> Find
         if (surface := height_map(cut.relief, seam.path.length)) is None:
             notes.append(f"The scan shows too little of {name} to search it for pores, spatter and craters.")
             continue
-        flaws, is_complete = search(surface, _bead(seam, cut, cut.relief, sections))
+        bead = _bead(seam, cut, cut.relief, sections)
+        flaws, is_complete = search(surface, bead)
+        if (unseen := _unseen_share(surface, bead)) > _MUCH_UNSEEN:
+            notes.append(f"Holes in the scan hide {unseen:.0%} of {name} from the search for pores.")
         if not is_complete:
             notes.append(f"Only the {MOST_MEASURED} most marked pits and bumps on {name} were looked at.")
         smallest.append(max(_SPACINGS * max(surface.spacing, surface.cell), _NOISES * surface.noise))
@@ -65,6 +69,15 @@ def _bead(seam: Seam, cut: Cut, relief: Relief, sections: Sections) -> Bead:
     toes = np.pad(np.where(np.isfinite(measured), measured, rough), ((2, 2), (0, 0)), "reflect")
     toes = np.sort([toes[shift : shift + len(positions)] for shift in range(5)], axis=0)[2]
     return Bead(length, abs(typical(toes[:, 1] - toes[:, 0])), positions, toes)
+
+
+def _unseen_share(surface: HeightMap, bead: Bead) -> float:
+    """Of the bead, from nine places on each section."""
+    relief, (rows, columns) = surface.relief, surface.heights.shape
+    x = bead.toes[:, :1] + np.diff(bead.toes) * np.linspace(0.1, 0.9, 9)
+    down, across = (bead.positions[:, None] - relief.start) / surface.cell, (x - relief.left) / surface.cell
+    heights = surface.heights[down.astype(int).clip(0, rows - 1), across.astype(int).clip(0, columns - 1)]
+    return float(np.isnan(heights).mean())
 
 
 def _row(surface: HeightMap, cut: Cut, kind: str, spot: Spot) -> tuple[Any, ...]:

@@ -118,7 +118,9 @@ def outlined(
     reach = (extent[0, 1] - extent[0, 0]) / 2, (extent[1, 1] - extent[1, 0]) / 2
     core = float(widths.mean() * inner.mean() / np.abs(rim).mean())
     height = float(sound[_HALF, _HALF])
-    scatter = _median(misses) / 0.6745 / secant
+    # A point lies anywhere in its cell, which on a steep flank is an error of height.
+    steepest = np.abs(np.diff(sound[_HALF, _HALF // 2 : -(_HALF // 2)])).max() * _HALF / half[1]
+    scatter = max(_median(misses) / 0.6745, steepest / math.sqrt(12)) / secant
     sizes = _length(widths, slope, smear), widths.min(), core
     measured = centre, half, depths > _LEVELS[0] * deepest
     return Spot(row, column, reach, height, sense * deepest / secant, *sizes, scatter, measured)

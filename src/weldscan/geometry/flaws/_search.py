@@ -10,7 +10,7 @@ from weldscan.geometry.flaws._height_map import HeightMap, at_cells
 from weldscan.geometry.flaws._outline import Spot, measure_spot
 from weldscan.section import BESIDE_MM
 
-MOST_MEASURED = 3000  # pits and bumps on one surface, which take a millisecond each
+MOST_MEASURED = 3000  # pits and bumps on one surface, which take a few milliseconds each
 _RING_RADII = (2.0, 4.0)  # from this many cells or spacings to this many mm
 _RING_SLOPES = (0.22, 0.32)  # least depth of a pit and of a bump, over the ring's radius, to be worth measuring
 _RING_NOISES = 3.5  # and over the noise
@@ -19,6 +19,7 @@ _CLEAR_OF_SCATTER = 5.0  # least depth, over the scatter of the surroundings
 _STEEP_PORE, _STEEP_SPATTER = 0.15, 0.2  # least depth over length; dips and humps between ripples are flatter
 _STEEP_AT_TOE = 0.3  # there a flatter pit is a short undercut
 _TOE_ZONE_MM = 1.0
+_WAVE_MM, _WAVE_CLEARANCE = 3.0, 0.4  # a longer spot within this share of its length of a toe is a wave in the flank
 _ELONGATION = 3.0  # most length over breadth; a longer pit is a groove or a scratch
 _FEWEST_POINTS, _FEWEST_TRIANGLES = 6, 20  # within the outline; fewer may be a reflection, or the edge of a hole
 _FEWEST_SPACINGS = 1.8  # across its core, in a cloud; one stray point makes a core of one
@@ -29,6 +30,7 @@ _END_ZONE = 1.5  # widths from where the bead ends
 _PAST_END_MM = 3.0  # if the scan goes on this far, the bead ends there and is not merely cut off
 _CRATER_AT_END_MM, _CRATER_MIDWAY_MM = 0.25, 0.5  # least depths: midway a bead's height also changes for other reasons
 _CRATER_MIDWAY_STEEPNESS = (0.07, 0.2)  # there a flatter dish is such a change, and a steeper one a large pore
+_CRATER_MIDWAY_INSIDE = 0.35  # of the width from both toes; nearer one, a pass has run thin
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,11 @@ def _kind_of(surface: HeightMap, bead: Bead, spot: Spot) -> str | None:
     down, across, is_near = _footprint(spot, 1 + _EDGE_MM / surface.cell / max(spot.reach))
     if np.isnan(at_cells(surface.heights, down, across, surface.relief.is_ring, np.nan)[is_near]).any():
         return None
-    inside = bead.inside(*map(float, surface.place(spot.row, spot.column)))
+    position, x = map(float, surface.place(spot.row, spot.column))
+    inside = bead.inside(position, x)
+    is_at_cut_face = not surface.relief.is_ring and min(abs(position), abs(position - bead.length)) < _EDGE_MM
+    if is_at_cut_face or (spot.length > _WAVE_MM and abs(inside) < _WAVE_CLEARANCE * spot.length):
+        return None
     if spot.depth < 0:
         return "spatter" if inside > -BESIDE_MM else None
     is_on_weld = inside > _TOE_ZONE_MM or (inside > -spot.breadth / 2 and spot.steepness >= _STEEP_AT_TOE)
@@ -97,13 +103,14 @@ def _kind_of(surface: HeightMap, bead: Bead, spot: Spot) -> str | None:
 
 
 def _is_crater(surface: HeightMap, bead: Bead, dish: Spot) -> bool:
-    position = float(surface.place(dish.row, dish.column)[0])
+    position, x = map(float, surface.place(dish.row, dish.column))
     is_wide = dish.core >= _CRATER_CORE * bead.width and dish.length <= _CRATER_ELONGATION * dish.breadth
     if any(abs(position - end) < _END_ZONE * bead.width for end in _ends_in_view(surface, bead)):
         is_deep = dish.depth >= _CRATER_AT_END_MM
     else:
         flattest, steepest = _CRATER_MIDWAY_STEEPNESS
         is_deep = dish.depth >= _CRATER_MIDWAY_MM and flattest <= dish.steepness < steepest
+        is_wide &= bead.inside(position, x) > _CRATER_MIDWAY_INSIDE * bead.width
     return is_wide and is_deep and _is_scanned(surface, dish)
 
 
