@@ -103,6 +103,12 @@ def test_columns_named_like_later_options_are_carried_and_set_them_only_if_they_
     assert entry.settings == Settings(kf_depth=0.2) and "'kf_depth' sets --kf-depth" in notes[-1]
 
 
+@pytest.mark.parametrize("text", ['scan,seams\na.stl,"1,2"\n', "scan;seams\na.stl;1,2\n"])
+def test_a_list_of_seams_is_no_decimal_number(text):
+    (entry,), _ = manifest(text)
+    assert (entry.settings.seams, entry.carried) == ((1, 2), {"seams": "1,2"})
+
+
 def test_carried_cells_become_labels_however_many_and_long():
     header, cells = ",".join(f"c{n}" for n in range(120)), ",".join(["x" * 2000] * 120)
     entries, _ = manifest(f"scan,part,a=b,empty,{header}\na.stl,P7,1,,{cells}\n", label={"part": "P1", "by": "me"})

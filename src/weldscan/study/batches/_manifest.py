@@ -38,7 +38,11 @@ def read_manifest(path: Path, options: dict[str, Any]) -> tuple[list[Entry], lis
     scan_column = sheet.require(*_SCAN_NAMES)
     settings = _setting_columns(sheet)
     taken = {scan_column, *(name for name, option in settings.items() if option in _FIRST_OPTIONS)}
-    carried = {name: _carried_cells(sheet, name) for name in sheet.columns if name not in taken}
+    carried = {
+        name: cells if name in settings else _carried_cells(sheet, name)  # "1,2" may be two seams
+        for name, cells in sheet.columns.items()
+        if name not in taken
+    }
     notes = [*sheet.notes, *filter(None, (_carried_note(name, settings.get(name)) for name in carried))]
     entries, parsed = [], dict[str, Settings]()
     for index, cell in enumerate(sheet.columns[scan_column]):
@@ -156,7 +160,10 @@ def _cell_value(sheet: Sheet, name: str, index: int, option: str) -> Any:
     if not (sheet.separator == "," and _parses(option, cell)):
         with contextlib.suppress(ValueError):
             value = sheet.parse_number(cell, unit or metavar)
-            return None if math.isnan(value) else f"{value:.15g}"
+            if math.isnan(value):
+                return None
+            if _parses(option, f"{value:.15g}") or not _parses(option, cell):
+                return f"{value:.15g}"
     try:
         spec.metadata["parse"](cell)
     except ValueError as error:
