@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldscan._compiled.jit import leaf, routine
+from weldscan._compiled.jit import kernel, leaf, routine
 from weldscan._compiled.numeric import clamp, norm
 from weldscan.geometry._statuses import GAP
 
@@ -19,8 +19,23 @@ _BLIND_MM = 1.0  # a longer hole beside the highest point may hide a higher one
 _SHALLOWEST_MM = 0.03
 
 
+@kernel
+def measure_beads(
+    curves: np.ndarray,
+    offsets: np.ndarray,
+    counts: np.ndarray,
+    toes: np.ndarray,
+    sides: np.ndarray,
+    is_butt: bool,
+    beads: np.ndarray,
+) -> None:
+    for index in range(len(beads)):
+        curve = curves[offsets[2 * index] : offsets[2 * index] + counts[index, 0]]
+        _measure_bead(curve, toes[index], sides[index], is_butt, beads[index])
+
+
 @routine
-def measure_bead(curve: np.ndarray, toes: np.ndarray, sides: np.ndarray, is_butt: bool, bead: np.record) -> None:
+def _measure_bead(curve: np.ndarray, toes: np.ndarray, sides: np.ndarray, is_butt: bool, bead: np.record) -> None:
     left, right = toes[0], toes[1]
     cosine = left.plate_direction[0] * right.plate_direction[0] + left.plate_direction[1] * right.plate_direction[1]
     sine = left.plate_direction[0] * right.plate_direction[1] - left.plate_direction[1] * right.plate_direction[0]

@@ -4,19 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weldscan._compiled.jit import kernel
 from weldscan._compiled.threads import in_parallel, spans
-from weldscan.geometry._bead import BEAD, measure_bead
-from weldscan.geometry._scanner import estimate_scanner
+from weldscan.geometry._bead import BEAD, measure_beads
+from weldscan.geometry._scanner import Scanner, estimate_scanner, spread_out
 from weldscan.geometry._section import TOE_RECORD
-from weldscan.geometry._side import SIDE, measure_side
-from weldscan.geometry._statuses import GAP, OK, UNRESOLVED
-from weldscan.geometry.toe._fit import SURE
+from weldscan.geometry._side import SIDE, measure_sides
+from weldscan.geometry.bend._fit import fit_bends
+from weldscan.geometry.bend._uncertainty import chance_of_true_arcs, record_bends
+from weldscan.geometry.toe._trace import TRACE
 from weldscan.seam import BUTT
 from weldscan.section import PLACEMENT, SECTIONS_PER_TASK, Cut
 
-_FEWEST_POINTS = 12
-_NEIGHBOURS, _MOSTLY = 5, 0.7  # sections to each side, and the share of them
+_PILOT_SECTIONS = 12
 
 
 @dataclass(frozen=True)
@@ -34,37 +33,45 @@ class Measured:
 
 def measure_cut(cut: Cut, blur: float | None = None) -> Measured:
     """`blur` is the user's figure for the scanner, if there is one."""
-    count = len(cut.placements)
-    toes, sides, beads = _blank((count, 2), TOE_RECORD), _blank((count, 2), SIDE), _blank((count,), BEAD)
-    toes["plate_length"], toes["plate_thickness"] = cut.placements["plate_length"], cut.placements["thickness"]
-    toes["blur"] = estimate_scanner(cut, blur).blur
-    arrays = (cut.curves, cut.points, cut.offsets, cut.counts, cut.placements)
-    in_parallel(
-        lambda span: _measure_sections(*arrays, cut.joint == BUTT, *span, toes, sides, beads),
-        spans(count, SECTIONS_PER_TASK),
-    )
-    _use_bounds(toes, sides)
-    return Measured(cut, toes, sides, beads)
+    scanner, count = estimate_scanner(cut, blur), len(cut.placements)
+    # A few sections go first, to learn whether this scan's toes are true arcs.
+    pilots = spread_out(count, _PILOT_SECTIONS)
+    toes, sides, bends = _fit_all(cut, pilots, scanner, 0.0, _PILOT_SECTIONS // 4)
+    are_arcs = chance_of_true_arcs(bends, scanner)
+    if len(pilots) < count:
+        toes, sides, bends = _fit_all(cut, np.arange(count), scanner, are_arcs, SECTIONS_PER_TASK)
+    record_bends(bends, scanner, are_arcs, toes, sides)
+    return Measured(cut, toes, sides, _measure_beads(cut, toes, sides))
 
 
 def compile_kernel() -> None:
     """Compile by measuring no sections."""
-    arrays = (np.empty((0, 2), np.float32), np.empty((0, 3), np.float32), np.empty(0, int), np.empty((0, 2), int))
-    records = (np.empty((0, 2), TOE_RECORD), np.empty((0, 2), SIDE), np.empty(0, BEAD))
-    _measure_sections(*arrays, np.empty(0, PLACEMENT), True, 0, 0, *records)
+    none, curves, points = np.empty(0, int), np.empty((0, 2), np.float32), np.empty((0, 3), np.float32)
+    cut = Cut(1, 0, BUTT, none, np.empty(0), np.empty(0, PLACEMENT), curves, points, none, np.empty((0, 2), int))
+    toes, sides, _ = _fit_sections(cut, none, Scanner(0.0, 0.0, 0.0, 0.0, 0.0, False), 0.0)
+    _measure_beads(cut, toes, sides)
 
 
-def _use_bounds(toes: np.ndarray, sides: np.ndarray) -> None:
-    """Give unresolved toes their upper bound. Among many of those, a barely resolved one is taken for luck."""
-    for end in range(2):
-        status = toes["status"][:, end]
-        totals = np.concatenate([[0], (status == UNRESOLVED).cumsum()])
-        first, last = (np.clip(np.arange(len(toes)) + shift, 0, len(toes)) for shift in (-_NEIGHBOURS, _NEIGHBOURS + 1))
-        is_surrounded = totals[last] - totals[first] > _MOSTLY * np.maximum(last - first - 1, _NEIGHBOURS)
-        status[(status == OK) & is_surrounded & (toes["radius_u"][:, end] > SURE * toes["radius"][:, end])] = UNRESOLVED
-    rows = toes["status"] == UNRESOLVED
-    toes["radius"][rows], toes["radius_u"][rows] = sides["bound"][rows], np.nan
-    toes["centre"][rows] = np.stack([sides["bound_x"][rows], sides["bound_z"][rows]], axis=-1)
+def _fit_all(cut: Cut, chosen: np.ndarray, scanner: Scanner, are_arcs: float, per_task: int) -> list[np.ndarray]:
+    tasks = [chosen[start:stop] for start, stop in spans(len(chosen), per_task)]
+    parts = in_parallel(lambda task: _fit_sections(cut, task, scanner, are_arcs), tasks)
+    return [np.concatenate(arrays) for arrays in zip(*parts, strict=True)]
+
+
+def _fit_sections(cut: Cut, chosen: np.ndarray, scanner: Scanner, are_arcs: float) -> tuple[np.ndarray, ...]:
+    """Toes, sides and bends."""
+    placements, counts, offsets = cut.placements[chosen], cut.counts[chosen], cut.offsets[2 * chosen[:, None] + (0, 1)]
+    toes, sides, traces = _blank(counts.shape, TOE_RECORD), _blank(counts.shape, SIDE), np.zeros(counts.shape, TRACE)
+    toes["plate_length"], toes["plate_thickness"] = placements["plate_length"], placements["thickness"]
+    toes["blur"], toes["blur_u"] = scanner.blur, scanner.blur_u
+    measure_sides(cut.curves, cut.points, offsets, counts, placements, scanner, toes, sides, traces)
+    return toes, sides, fit_bends(traces, scanner, are_arcs)
+
+
+def _measure_beads(cut: Cut, toes: np.ndarray, sides: np.ndarray) -> np.ndarray:
+    beads = _blank((len(toes),), BEAD)
+    measure_beads(cut.curves, cut.offsets, cut.counts, toes, sides, cut.joint == BUTT, beads)
+    return beads
 
 
 def _blank(shape: tuple[int, ...], record: np.dtype) -> np.ndarray:
@@ -73,28 +80,3 @@ def _blank(shape: tuple[int, ...], record: np.dtype) -> np.ndarray:
         if record[name].base.kind == "f":
             blank[name] = np.nan
     return blank
-
-
-@kernel
-def _measure_sections(
-    curves: np.ndarray,
-    points: np.ndarray,
-    offsets: np.ndarray,
-    counts: np.ndarray,
-    placements: np.ndarray,
-    is_butt: bool,
-    start: int,
-    stop: int,
-    toes: np.ndarray,
-    sides: np.ndarray,
-    beads: np.ndarray,
-) -> None:
-    for index in range(start, stop):
-        curve = curves[offsets[2 * index] : offsets[2 * index] + counts[index, 0]]
-        near = points[offsets[2 * index + 1] : offsets[2 * index + 1] + counts[index, 1]]
-        for end in range(2):
-            toe = toes[index, end]
-            toe.status = GAP
-            if toe.plate_length > 0 and len(curve) >= _FEWEST_POINTS:
-                toe.status = measure_side(curve, near, placements[index], end, toe, sides[index, end])
-        measure_bead(curve, toes[index], sides[index], is_butt, beads[index])

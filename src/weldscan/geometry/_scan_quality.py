@@ -7,7 +7,7 @@ import numpy as np
 
 from weldscan._base.table import Table
 from weldscan.geometry._options import GeometryOptions
-from weldscan.geometry.toe._radius_and_angle import FEWEST_SPACINGS
+from weldscan.geometry.bend._radius import FEWEST_SPACINGS
 from weldscan.seam import Seams, typical
 
 _COMMON_RADIUS_MM = 0.3  # toes this sharp are common on as-welded joints

@@ -25,18 +25,23 @@ _LEAST_TRUSTED = 0.35  # of the whole variance; a smaller one weighs no more, si
 _SMOOTH_CHI2 = 25.0  # by which smooth noise must explain the plates better than white noise does
 _BLUR_PER_GRAIN = 0.85  # smoothing acts on noise and shape alike, but the noise had some grain before it
 _MOST_BLUR_SPACINGS = 1.2  # no scanner samples much finer than it sees: a coarser grain is the plate's own
+_FEWEST_PLATES, _DOUBTFUL_SHARE = 5, 0.6
 _ESTIMATED_BLUR_U, _GIVEN_BLUR_U = 0.25, 0.1  # relative
 
 
 class Scanner(NamedTuple):
     """Lengths in mm."""
 
+    noise: float
+    """Standard deviation of a point about its own scan line; infinite if the plates do not show it."""
     smooth_noise: float
     """Standard deviation of the part of the noise that neighbouring points share."""
     grain: float
     """Standard deviation of the Gaussian that would make white noise as smooth as that part."""
     blur: float
     blur_u: float
+    is_blur_known: bool
+    """Given, or read off a grain that is the scanner's own."""
 
 
 def smallest_radius(blur: float, noise: float, spacing: float, angle: float = 35.0) -> float:
@@ -54,15 +59,19 @@ def estimate_scanner(cut: Cut, blur: float | None) -> Scanner:
     wanted = min(int(_ENOUGH_POINTS / (cut.counts[:, 1].mean() + 1)) + 2, _MOST_SECTIONS)
     plates = [_plate_points(cut, index, end) for index in spread_out(len(cut.placements), wanted) for end in (0, 1)]
     pairs = [_pairs(plate) for plate in plates if len(plate) >= _FEWEST_POINTS]
-    smooth = grain = spacing = 0.0
+    noise, smooth, grain, spacing = math.inf, 0.0, 0.0, 0.0
     if pairs:
         spacing = typical(np.array([pair[2] for pair in pairs]))
         distances, squares = (np.concatenate([pair[part] for pair in pairs]) for part in (0, 1))
         smooth, grain = _smooth_part(distances, squares, spacing)
+        noise = max(math.sqrt(squares.mean()), QUIETEST_MM) if len(squares) >= _FEWEST_PAIRS else noise
     if blur is not None:
-        return Scanner(smooth, grain, blur, _GIVEN_BLUR_U * blur)
+        return Scanner(noise, smooth, grain, blur, _GIVEN_BLUR_U * blur, True)
     blur = min(_BLUR_PER_GRAIN * grain, _MOST_BLUR_SPACINGS * spacing)
-    return Scanner(smooth, grain, blur, _ESTIMATED_BLUR_U * blur)
+    if len(pairs) < _FEWEST_PLATES or blur < _BLUR_PER_GRAIN * grain:
+        # The grain may well be the plate's own, so it only says how large the blur can be.
+        return Scanner(noise, smooth, grain, _DOUBTFUL_SHARE * blur, (1 - _DOUBTFUL_SHARE) * blur, False)
+    return Scanner(noise, smooth, grain, blur, _ESTIMATED_BLUR_U * blur, blur > 0)
 
 
 def spread_out(count: int, most: int) -> np.ndarray:
@@ -110,11 +119,13 @@ def _smooth_part(distances: np.ndarray, squares: np.ndarray, spacing: float) -> 
     is_near = distances < longest
     distances, squares = distances[is_near], squares[is_near]
     classes = np.log(np.maximum(distances / spacing, 0.1) * 12) // math.log(_LAG_RATIO)
-    counts, lags, variances = (np.bincount(classes.astype(int), values) for values in (None, distances, squares))
+    columns = (np.ones_like(distances), distances, squares)
+    counts, lags, variances = (np.bincount(classes.astype(int), values).astype(float) for values in columns)
     is_full = (counts >= _FEWEST_PAIRS) & (variances > 0)
     if is_full.sum() < 3:
         return 0.0, 0.0
-    counts, lags, variances = counts[is_full], lags[is_full] / counts[is_full], variances[is_full] / counts[is_full]
+    counts = counts[is_full]
+    lags, variances = lags[is_full] / counts, variances[is_full] / counts
     weights = 1 / (np.maximum(variances, _LEAST_TRUSTED * variances[-1]) ** 2 * (2 / counts + _VARIOGRAM_ERROR**2))
     grains = _GRAINS * longest
     shapes = -np.expm1(-((lags / (2 * grains[:, None])) ** 2))

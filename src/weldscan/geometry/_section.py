@@ -28,6 +28,7 @@ TOE_RECORD = np.dtype(
         ("noise", "f8"),
         ("spacing", "f8"),
         ("blur", "f8"),
+        ("blur_u", "f8"),
         ("outline", "f4", (OUTLINE_POINTS, 2)),
     ]
 )
@@ -73,6 +74,7 @@ class Toe:
     spacing: float
     blur: float
     """The scanner's, as a Gaussian's standard deviation."""
+    blur_u: float
     outline: np.ndarray
     """(n, 2), left to right: the fitted noise-free surface from the plate to past the inflection. May be empty."""
 
@@ -161,7 +163,7 @@ class Sections:
 
 
 def _toe(side: str, record: np.void) -> Toe:
-    values = {name: record[name] if record[name].ndim else record[name].item() for name in TOE_RECORD.fields or ()}
-    outline = record["outline"][np.isfinite(record["outline"][:, 0])].astype(float)
+    values = dict(zip(TOE_RECORD.names or (), record.tolist(), strict=True))
+    outline = values["outline"][np.isfinite(values["outline"][:, 0])].astype(float)
     values.update(side=side, status=STATUSES[record["status"]], outline=outline)
     return Toe(**values)

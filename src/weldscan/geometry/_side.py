@@ -4,12 +4,11 @@ import math
 
 import numpy as np
 
-from weldscan._compiled.jit import leaf, routine
+from weldscan._compiled.jit import kernel, leaf, routine
 from weldscan._compiled.numeric import clamp, norm
 from weldscan.geometry._plate import Frame, Roughness, fit_plate, from_frame, to_frame
-from weldscan.geometry._section import OUTLINE_POINTS
-from weldscan.geometry._statuses import GAP, NO_WELD, OBSTRUCTED, OK, UNRESOLVED
-from weldscan.geometry.toe._arc_model import point_at
+from weldscan.geometry._scanner import Scanner
+from weldscan.geometry._statuses import GAP, NO_WELD, OBSTRUCTED, OK
 from weldscan.geometry.toe._first_guess import (
     FLAT,
     SINKS,
@@ -21,11 +20,11 @@ from weldscan.geometry.toe._first_guess import (
     has_a_blob,
 )
 from weldscan.geometry.toe._fit import ToeFit, fit_toe, on_the_plane
+from weldscan.geometry.toe._landmarks import groove_depth
 from weldscan.geometry.toe._least_squares import U, V
-from weldscan.geometry.toe._radius_and_angle import groove_depth
 from weldscan.geometry.toe._slab import W
 from weldscan.geometry.toe._three_point import three_point
-from weldscan.geometry.toe._windows import density_at, plate_noise, spacing_at
+from weldscan.geometry.toe._windows import density_at, plate_noise, shared_noise, spacing_at
 
 SIDE = np.dtype(
     [
@@ -33,13 +32,13 @@ SIDE = np.dtype(
         for name in (
             *("angle", "angle_u", "undercut", "overlap", "roughness", "w", "crossing"),
             "drift",  # du/dw: how far the toe's own line runs askew to the seam
-            *("bound", "bound_x", "bound_z"),  # the radius and centre, should the toe count as unresolved
             *("radius_3pt", "angle_3pt", "x_3pt", "z_3pt"),
         )
     ]
 )
 """What a side adds to its TOE_RECORD. Angles in radians; `crossing` is an index into the section's curve."""
 
+_FEWEST_POINTS = 12
 _SHORTEST_HOLE_MM = 0.5  # and four spacings; a shorter blank leaves the toe in view
 _LEAST_CLEAR_MM = 0.3  # of plate between spatter and a toe
 _UNSEEN_STEEPNESS = math.radians(30)  # the fit may be this much steeper than any chord of the curve
@@ -48,14 +47,45 @@ _ASKEW_COS = math.cos(math.radians(15))  # a plate this far off its expected lin
 _BARE = 0.8  # of the way to the middle; a plate that runs on so far meets the other with no weld
 _LEAST_OVERLAP_MM = 0.02
 _LEAST_UNDERCUT_MM = 0.02  # and three times the plate's roughness
+_NOISIER = 1.2  # than the scanner on one line; more between neighbouring points is shake, which the fit takes out
 _PLATE_MM = (5.0, 10.0)  # least and most plate under the plate line; between them, half the weld's width
 
 
+@kernel
+def measure_sides(
+    curves: np.ndarray,
+    points: np.ndarray,
+    offsets: np.ndarray,
+    counts: np.ndarray,
+    placements: np.ndarray,
+    scanner: Scanner,
+    toes: np.ndarray,
+    sides: np.ndarray,
+    traces: np.ndarray,
+) -> None:
+    """`offsets` and `counts` are (n, 2): of each section's curve, and of its points."""
+    for index in range(len(placements)):
+        curve = curves[offsets[index, 0] : offsets[index, 0] + counts[index, 0]]
+        near = points[offsets[index, 1] : offsets[index, 1] + counts[index, 1]]
+        for end in range(2):
+            toe, side, trace = toes[index, end], sides[index, end], traces[index, end]
+            toe.status = GAP
+            if toe.plate_length > 0 and len(curve) >= _FEWEST_POINTS:
+                toe.status = _measure_side(curve, near, placements[index], end, scanner, toe, side, trace)
+
+
 @routine
-def measure_side(
-    curve: np.ndarray, near: np.ndarray, placement: np.record, end: int, toe: np.record, side: np.record
+def _measure_side(
+    curve: np.ndarray,
+    near: np.ndarray,
+    placement: np.record,
+    end: int,
+    scanner: Scanner,
+    toe: np.record,
+    side: np.record,
+    trace: np.record,
 ) -> int:
-    """Fill in the records of the left (0) or right (1) side, and return its status."""
+    """Fill in the records of the left (0) or right (1) side, and return its status. `bend/` finishes a traced toe."""
     frame = Frame(
         placement.toe_x[end], placement.toe_z[end], -placement.plate_dx[end], -placement.plate_dz[end], 1.0 - 2 * end
     )
@@ -82,7 +112,7 @@ def measure_side(
     points = _near_points(near, frame, half[departure.bottom, U], half[departure.bottom, V], placement.toe_reach)
     if density_at(points, half[departure.bottom, U]) < _SPARSEST_PER_MM:
         points = on_the_plane(half)  # long triangles, with no corner near this plane
-    noise = plate_noise(points, half[departure.start, U], rough)
+    noise = min(plate_noise(points, half[departure.start, U], rough), _NOISIER * scanner.noise)
     spacing = spacing_at(points, half[departure.bottom, U], half[departure.bottom, V], noise)
     if _has_a_hole(half, half[departure.start, S], half[departure.crossing, S], spacing) or math.isnan(spacing):
         return GAP
@@ -93,18 +123,23 @@ def measure_side(
         return OK
     if clear_plate(half, departure.start, rough) < _LEAST_CLEAR_MM or has_a_blob(half, departure.crossing, rough):
         return OBSTRUCTED
-    fitted = fit_toe(half, points, departure, rough, spacing, noise)
+    trace.spacing, trace.noise = spacing, noise
+    trace.shared = shared_noise(points, half[departure.bottom, U], spacing, scanner.grain)
+    fitted = fit_toe(half, points, departure, rough, side, trace)
     knots = fitted.knots
     if not fitted.size or _has_a_hole(half, knots[fitted.toe].s, knots[fitted.inflection].s, spacing):
         return GAP
-    if fitted.radius.arc < 0 or _has_strayed(half, departure, fitted, rough, spacing):
+    if _has_strayed(half, departure, fitted, max(trace.noise, rough.rms), spacing):
         return OBSTRUCTED
-    _record_fit(fitted, frame, rough, toe, side)
-    overhang = _overhang(half, departure.start) if side.angle > math.pi / 2 else 0.0
+    toe.point[0], toe.point[1] = from_frame(frame, knots[fitted.toe].u, knots[fitted.toe].v)
+    toe.noise, side.w, side.drift, trace.arcs = trace.noise, fitted.w, fitted.drift, fitted.size - 2
+    depth = groove_depth(knots, fitted.toe, fitted.inflection)
+    side.undercut = depth if depth > max(_LEAST_UNDERCUT_MM, 3 * rough.rms) else 0.0
+    overhang = _overhang(half, departure.start) if knots[fitted.inflection].angle > math.pi / 2 else 0.0
     side.overlap = overhang if overhang > max(_LEAST_OVERLAP_MM, 3 * rough.rms) else 0.0
     side.radius_3pt, side.angle_3pt, u, v = three_point(half, departure.crossing, knots[fitted.toe].u)
     side.x_3pt, side.z_3pt = from_frame(frame, u, v)
-    return OK if fitted.radius.is_resolved else UNRESOLVED
+    return OK
 
 
 @routine
@@ -146,9 +181,9 @@ def _has_a_hole(half: np.ndarray, start: float, stop: float, spacing: float) -> 
 
 
 @leaf
-def _has_strayed(half: np.ndarray, departure: Departure, fitted: ToeFit, rough: Roughness, spacing: float) -> bool:
+def _has_strayed(half: np.ndarray, departure: Departure, fitted: ToeFit, noise: float, spacing: float) -> bool:
     """Whether the fit's toe is off the plate or far from where the curve leaves it, or its flank is invented."""
-    toe, inflection, noise = fitted.knots[fitted.toe], fitted.knots[fitted.inflection], max(fitted.noise, rough.rms)
+    toe, inflection = fitted.knots[fitted.toe], fitted.knots[fitted.inflection]
     slack, steepest = 2 + 30 * noise, 0.0
     for index in range(departure.start, len(half)):
         if half[index, S] < inflection.s + slack:
@@ -164,43 +199,3 @@ def _overhang(half: np.ndarray, start: int) -> float:
         farthest = max(farthest, half[index, U])
         overhang = max(overhang, farthest - half[index, U])
     return overhang
-
-
-@leaf
-def _record_fit(fitted: ToeFit, frame: Frame, rough: Roughness, toe: np.record, side: np.record) -> None:
-    knots, radius = fitted.knots, fitted.radius
-    start, steepest, arc = knots[fitted.toe], knots[fitted.inflection], knots[radius.arc]
-    toe.point[0], toe.point[1] = from_frame(frame, start.u, start.v)
-    toe.inflection[0], toe.inflection[1] = from_frame(frame, steepest.u, steepest.v)
-    x, z = from_frame(frame, steepest.cos, steepest.sin)
-    toe.tangent[0], toe.tangent[1] = frame.hand * (x - frame.x), frame.hand * (z - frame.z)
-    u, v, angle = point_at(knots, fitted.size, (arc.s + knots[radius.arc + 1].s) / 2)
-    sine, cosine = math.sin(angle), math.cos(angle)
-    toe.radius, toe.radius_u, side.bound = radius.value, radius.uncertainty, radius.bound
-    toe.centre[0], toe.centre[1] = from_frame(frame, u - radius.value * sine, v + radius.value * cosine)
-    side.bound_x, side.bound_z = from_frame(frame, u - radius.bound * sine, v + radius.bound * cosine)
-    toe.noise = fitted.noise
-    depth = groove_depth(knots, fitted.toe, fitted.inflection)
-    side.undercut = depth if depth > max(_LEAST_UNDERCUT_MM, 3 * rough.rms) else 0.0
-    side.angle, side.angle_u, side.w, side.drift = steepest.angle, fitted.angle_u, fitted.w, fitted.drift
-    _draw_outline(knots, fitted.size, frame, toe)
-
-
-@leaf
-def _draw_outline(knots: np.ndarray, count: int, frame: Frame, toe: np.record) -> None:
-    """Spread the outline's points half by length and half by turn, so that a sharp arc is drawn well."""
-    length, turn = knots[count - 1].s - knots[0].s, 1e-9
-    for index in range(count - 1):
-        turn += abs(knots[index + 1].angle - knots[index].angle)
-    arc, passed = 0, 0.0
-    for index in range(OUTLINE_POINTS):
-        wanted = 2 * index / (OUTLINE_POINTS - 1)
-        while True:
-            start, end = knots[arc], knots[arc + 1]
-            share = (end.s - start.s) / length + abs(end.angle - start.angle) / turn
-            if passed + share >= wanted or arc == count - 2:
-                break
-            arc, passed = arc + 1, passed + share
-        u, v, _ = point_at(knots, count, start.s + (end.s - start.s) * (wanted - passed) / share)
-        place = index if frame.hand > 0 else OUTLINE_POINTS - 1 - index
-        toe.outline[place, 0], toe.outline[place, 1] = from_frame(frame, u, v)

@@ -11,7 +11,6 @@ from weldscan.geometry.toe._least_squares import MISS, PLACE, WEIGHT, Problem, W
 
 # Falls in chi² that one or two more knots, placed by a search, reach by chance once in some hundred fits.
 _WORTH = (16.0, 24.0)
-_BETTER_THAN_A_CORNER = 10.0  # in chi²
 _NOTCH_TURN = 0.1  # rad to each side, to start a notch with
 
 
@@ -26,7 +25,11 @@ def fit_enough_arcs(knots: np.ndarray, count: int, problem: Problem, work: Works
         if squares - (samples - 2 * count) * problem.noise**2 < _WORTH[0] * chance:
             break
         notch, added, most_gain = _deepest_miss(problem.samples), 0, 0.0
+        worst = _worst_arc(knots, count, problem.samples)
+        main = _main_arc(knots, count)
         for choice in range(2 * count - 1):
+            if choice // 2 != worst and choice // 2 != main and choice // 2 != count - 1:
+                continue
             more = _propose(knots, count, choice, notch, problem.shortest, trial)
             gain = (squares - fit(trial, count + more, problem, work, integer(6))) / _WORTH[more - 1] if more else 0.0
             if gain > most_gain:
@@ -63,6 +66,28 @@ def _propose(knots: np.ndarray, count: int, choice: int, notch: float, shortest:
 
 
 @leaf
+def _worst_arc(knots: np.ndarray, count: int, samples: np.ndarray) -> int:
+    """The arc over which neighbouring samples miss most in the same way."""
+    worst, most, arc, total = 0, -math.inf, 0, 0.0
+    for index in range(1, len(samples)):
+        while arc < count - 2 and samples[index, PLACE] > knots[arc + 1].s:
+            arc, total = arc + 1, 0.0
+        total += samples[index, WEIGHT] * samples[index, MISS] * samples[index - 1, MISS]
+        if total > most:
+            worst, most = arc, total
+    return worst
+
+
+@leaf
+def _main_arc(knots: np.ndarray, count: int) -> int:
+    main = 1
+    for arc in range(2, count - 1):
+        if knots[arc + 1].angle - knots[arc].angle > knots[main + 1].angle - knots[main].angle:
+            main = arc
+    return main
+
+
+@leaf
 def _deepest_miss(samples: np.ndarray) -> float:
     """The arc length at which the surface lies farthest under the model."""
     place, deepest = 0.0, math.inf
@@ -71,21 +96,3 @@ def _deepest_miss(samples: np.ndarray) -> float:
         if miss * math.sqrt(samples[index, WEIGHT]) < deepest:
             place, deepest = samples[index, PLACE], miss * math.sqrt(samples[index, WEIGHT])
     return place
-
-
-@routine
-def beats_a_corner(knots: np.ndarray, count: int, arc: int, problem: Problem, work: Workspace) -> bool:
-    """Whether an arc fits clearly better than a sharp corner in its place. This spoils the workspace.
-
-    Near the limit of a scan, noise can pass for a blunt arc whose linear uncertainty looks modest.
-    """
-    if arc + 2 >= count:
-        return True
-    squares, trial = fit(knots, count, problem, work, integer(0)), np.empty(MOST_KNOTS, KNOT)
-    copy_knots(knots, count, trial)
-    middle = (knots[arc].s + knots[arc + 1].s) / 2
-    trial[arc].s, trial[arc + 1].s = middle - problem.shortest / 2, middle + problem.shortest / 2
-    rebuild(trial, count)
-    cornered = Problem(problem.samples, problem.noise, problem.waviness, problem.plate_weight, problem.shortest, arc)
-    variance = max(problem.noise**2, squares / max(len(problem.samples) - 2 * count, 1))
-    return fit(trial, count, cornered, work, integer(15)) - squares > _BETTER_THAN_A_CORNER * variance

@@ -13,7 +13,6 @@ from weldscan._compiled.numeric import clamp, integer, norm
 from weldscan.geometry._plate import Roughness
 from weldscan.geometry.toe._arc_model import rebuild
 from weldscan.geometry.toe._least_squares import U, V
-from weldscan.geometry.toe._radius_and_angle import MAIN_SHARE
 
 S = 2  # the curve's third column: arc length
 RISES, SINKS, FLAT = 0, 1, 2
@@ -25,6 +24,7 @@ _SHALLOWEST_GROOVE_MM = 0.02
 _ANGLE_NOISE = 0.025  # rad; slopes are taken over a stretch long enough to be this steady
 _RIPPLE_SPAN_MM = 0.6
 _LOWER_FLANK_MM = 2.0
+_MAIN_SHARE = 0.6  # of the steepest angle; a turn to convex before that is a ripple in the toe
 _FALL = math.radians(5)  # the flank has passed its steepest when it has flattened by this
 
 
@@ -139,7 +139,7 @@ def guess_toe(
 
     Returns the number of knots, and the steepest angle of the lower flank.
     """
-    span = clamp(rough.rms / _ANGLE_NOISE, 3 * spacing, 2.0)
+    span = steady_span(rough, spacing)
     rising, overall = departure.bottom, _steepest_nearby(half, departure, max(span, _RIPPLE_SPAN_MM))
     steepest, angle = rising, 0.0
     for index in range(rising, len(half)):
@@ -147,7 +147,7 @@ def guess_toe(
         has_passed = here < angle - _FALL or half[index, S] - half[steepest, S] > 3 * span + 1
         if here > angle:
             steepest, angle = index, here
-        elif has_passed and index >= departure.crossing and angle > MAIN_SHARE * overall:
+        elif has_passed and index >= departure.crossing and angle > _MAIN_SHARE * overall:
             break
     # On a straight flank the steepest point is anywhere; the arc ends where the slope first gets near it.
     top = rising
@@ -177,6 +177,11 @@ def guess_toe(
     knots[0].s, knots[0].u, knots[0].v = start - 1, start_u - 1, 0.0
     rebuild(knots, count)
     return count, overall
+
+
+@leaf
+def steady_span(rough: Roughness, spacing: float) -> float:
+    return clamp(rough.rms / _ANGLE_NOISE, 3 * spacing, 2.0)
 
 
 @leaf

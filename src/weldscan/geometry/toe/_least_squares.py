@@ -1,6 +1,5 @@
 """Least-squares fit of the arc model."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +20,8 @@ from weldscan.geometry.toe._arc_model import (
 )
 
 U, V, WEIGHT, MISS, PLACE = range(5)  # columns of the samples; a fit fills in the last two
-_LONGEST_TURN = 0.35  # rad that one step may change an angle by
-_RIGID = 300.0  # far above the weight that the data give an arc's length
-_USUAL_TURN = 0.5  # rad; keeps an arc that few points touch from curling, and is too weak to bend any other
+LONGEST_TURN = 0.35  # rad that one step may change an angle by
+USUAL_TURN = 0.5  # rad; keeps an arc that few points touch from curling, and is too weak to bend any other
 
 
 class Problem(NamedTuple):
@@ -35,10 +33,10 @@ class Problem(NamedTuple):
     """Sum of squares that one ripple of the plate's own roughness would leave."""
     plate_weight: float
     """Holds the straight piece to the plate line's angle."""
+    tilt_u: float
+    """How far the plate at the toe may tilt against its line."""
     shortest: float
     """Least length of an arc."""
-    corner: int
-    """An arc to hold at that length, or 0."""
 
 
 class Workspace(NamedTuple):
@@ -65,7 +63,7 @@ def new_workspace() -> Workspace:
 
 @leaf
 def fit(knots: np.ndarray, count: int, problem: Problem, work: Workspace, rounds: int) -> float:
-    """Levenberg-Marquardt, in place. Returns the weighted sum of squares; the workspace then describes this fit."""
+    """Levenberg-Marquardt, in place. Returns the sum of squares, and leaves the misses in the samples."""
     size, damping = 2 * count - 2, 1e-5
     squares = _linearise(knots, count, problem, work)
     for _ in range(rounds):
@@ -82,27 +80,7 @@ def fit(knots: np.ndarray, count: int, problem: Problem, work: Workspace, rounds
             copy_knots(work.saved, count, knots)
             _linearise(knots, count, problem, work)
             damping = max(10 * damping, 1e-4)
-    factor(work.normal, size, 0.0, work.lower)
     return squares
-
-
-@leaf
-def spread_of(work: Workspace, count: int, knot: int, by_angle: float, by_length: float, by_start: float) -> float:
-    """Standard deviation, for unit noise, of a function of the arc that ends at a knot.
-
-    The function changes by `by_angle` and `by_length` with that knot's unknowns, and by `by_start` times
-    as much with those of the knot before.
-    """
-    weights, size = work.slopes, 2 * count - 2
-    for index in range(size):
-        weights[index] = 0.0
-    weights[angle_unknown(knot)] += by_angle
-    weights[angle_unknown(knot - 1)] += by_start * by_angle
-    if knot < count - 1:
-        weights[length_unknown(knot)] += by_length
-    if knot > 1:
-        weights[length_unknown(knot - 1)] += by_start * by_length
-    return math.sqrt(solve(work.lower, size, weights, work.step))
 
 
 @leaf
@@ -118,7 +96,7 @@ def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace)
     # The model's first point is held near the plate line as loosely as that angle allows.
     weight = problem.plate_weight / (1 + knots[1].s - knots[0].s) ** 2
     normal[0, 0], gradient[0], squares = weight, -weight * knots[0].v, squares + weight * knots[0].v ** 2
-    stiffness = (problem.noise / _USUAL_TURN) ** 2
+    stiffness = (problem.noise / USUAL_TURN) ** 2
     for knot in range(3, count):
         before, after, turn = angle_unknown(knot - 1), angle_unknown(knot), knots[knot].angle - knots[knot - 1].angle
         normal[before, before] += stiffness
@@ -127,11 +105,6 @@ def _linearise(knots: np.ndarray, count: int, problem: Problem, work: Workspace)
         gradient[before] += stiffness * turn
         gradient[after] -= stiffness * turn
         squares += stiffness * turn**2
-    if problem.corner:
-        start, end = length_unknown(problem.corner), length_unknown(problem.corner + 1)
-        normal[start, start] += _RIGID
-        normal[end, end] += _RIGID
-        normal[end, start] -= _RIGID
     for index in range(len(samples)):
         arc, miss, run, cosine = project(knots, count, samples[index, U], samples[index, V])
         weight, samples[index, MISS] = samples[index, WEIGHT], miss
@@ -149,7 +122,7 @@ def _advance(knots: np.ndarray, count: int, step: np.ndarray, shortest: float) -
     """Take a step, shortened so that no arc turns wildly or loses most of its length."""
     share = 1.0
     for index in range(1, count):
-        share = min(share, _LONGEST_TURN / (abs(step[angle_unknown(index)]) + 1e-12))
+        share = min(share, LONGEST_TURN / (abs(step[angle_unknown(index)]) + 1e-12))
         length = knots[index].s - knots[index - 1].s
         start = step[length_unknown(index - 1)] if index > 1 else 0.0
         shrink = start - (step[length_unknown(index)] if index < count - 1 else 0.0)

@@ -13,18 +13,20 @@ from weldscan._compiled.jit import inlined, leaf, routine
 from weldscan._compiled.numeric import factor, integer, solve
 from weldscan.geometry.toe._arc_model import foot, point_at, project
 from weldscan.geometry.toe._least_squares import MISS, PLACE, WEIGHT, U, V
+from weldscan.geometry.toe._shake import ALONG, COSINE, COUNT, HEIGHT, SINE, align_lines
 
 W = 2  # the points' third column: distance from the section's plane
 _SHIFT, _LIFT, _TURN, _FILL, _BOW = range(5)
 _TRENDS = 5
 # How large each trend is on a lively weld, per mm (per mm² for the bow of the toe line).
 _USUAL_TRENDS = (0.5, 0.1, 0.2, 0.05, 0.5)
-_COUNT, _S, _HEIGHT, _W, _WW, _SW, _SS, _FIRST_TREND = range(8)  # columns of a bin's sums
-_MOST_BINS = 110
+_S, _WW, _SW, _SS, _FIRST_TREND = range(SINE + 1, SINE + 6)  # further columns of a point's row, and of a bin's sums
+MOST_BINS = 110
 _IN_LINE = 0.85  # squared correlation
 _SLANTED = 0.15  # change of place for each mm along the weld; a column of a grid has less
 _LEAST_FREEDOM = 25  # for a noise estimate worth having
 _STRAY_SIGMAS, _LEAST_STRAY_MM, _STRAY_ROUNDS = 6.0, 0.02, 3
+_SHAKE_ROUNDS = 2
 
 
 @routine
@@ -43,12 +45,15 @@ def fold(
     """
     spacing, noise, gate = scales
     length = knots[count - 1].s - knots[0].s
-    bins = min(_MOST_BINS, int(length / (0.7 * spacing)) + 1)
+    bins = min(MOST_BINS, int(length / (0.7 * spacing)) + 1)
     rows, slots = _unroll(points, knots, count, toe, drift, gate, bins)
     sums, trends = np.empty((bins, _FIRST_TREND + _TRENDS)), np.empty(_TRENDS)
     own_noise, is_one_line = _fit_trends(rows, slots, noise, length / bins, sums, trends)
-    for _ in range(_STRAY_ROUNDS):
-        if not _drop_strays(rows, slots, sums, trends, max(_STRAY_SIGMAS * noise, _LEAST_STRAY_MM)):
+    misses, is_shaken = np.empty(len(rows)), not is_one_line
+    for attempt in range(_STRAY_ROUNDS + _SHAKE_ROUNDS):
+        _fill_misses(rows, slots, sums, trends, misses)
+        is_shaken = is_shaken and attempt < _SHAKE_ROUNDS and align_lines(rows, misses, spacing)
+        if not (is_shaken or _drop_strays(rows, slots, sums, misses, max(_STRAY_SIGMAS * noise, _LEAST_STRAY_MM))):
             break
         own_noise, is_one_line = _fit_trends(rows, slots, noise, length / bins, sums, trends)
     drift[0], drift[1], drift[2] = drift[0] + trends[_SHIFT], drift[1] + trends[_LIFT], drift[2] + trends[_BOW]
@@ -80,7 +85,8 @@ def _unroll(
         s, cosine, sine = foot(knots[arc], run, turned)
         if not (abs(height) < gate and 0 <= s - start < length):
             continue
-        rows[used, _COUNT], rows[used, _S], rows[used, _HEIGHT], rows[used, _W] = 1.0, s, height, w
+        rows[used, COUNT], rows[used, _S], rows[used, HEIGHT], rows[used, ALONG] = 1.0, s, height, w
+        rows[used, COSINE], rows[used, SINE] = cosine, sine
         rows[used, _WW], rows[used, _SW], rows[used, _SS] = w * w, s * w, s * s
         rows[used, _FIRST_TREND + _SHIFT] = -w * sine
         rows[used, _FIRST_TREND + _LIFT] = w * cosine
@@ -101,16 +107,16 @@ def _fit_trends(
         for column in range(_FIRST_TREND + _TRENDS):
             sums[slot, column] = 0.0
     for index in range(len(rows)):
-        if rows[index, _COUNT]:
+        if rows[index, COUNT]:
             for column in range(_FIRST_TREND + _TRENDS):
                 sums[slots[index], column] += rows[index, column]
     is_spread, squares, freedom = np.zeros(len(sums), np.int64), 0.0, -float(_TRENDS)
     for slot in range(len(sums)):
         if _shows_drift(sums, slot, bin_width):
-            is_spread[slot], freedom = 1, freedom + sums[slot, _COUNT] - 1
+            is_spread[slot], freedom = 1, freedom + sums[slot, COUNT] - 1
             squares += _add_products(sums, slot, -1.0, normal, gradient)
     for index in range(len(rows)):
-        if rows[index, _COUNT] and is_spread[slots[index]]:
+        if rows[index, COUNT] and is_spread[slots[index]]:
             squares += _add_products(rows, index, 1.0, normal, gradient)
     is_one_line = freedom < 0
     for row in range(_TRENDS):
@@ -123,10 +129,10 @@ def _fit_trends(
 @leaf
 def _shows_drift(sums: np.ndarray, slot: int, bin_width: float) -> bool:
     """False for a bin that holds one slanted line: there w changes only with the place on the profile."""
-    members = sums[slot, _COUNT]
+    members = sums[slot, COUNT]
     if members < 2:
         return False
-    w, s = sums[slot, _W] / members, sums[slot, _S] / members
+    w, s = sums[slot, ALONG] / members, sums[slot, _S] / members
     spread, shared = sums[slot, _WW] / members - w * w, sums[slot, _SW] / members - s * w
     is_one_line = members > 2 and shared**2 > _IN_LINE * spread * (sums[slot, _SS] / members - s * s)
     return spread > (0.6 * bin_width) ** 2 and not (is_one_line and abs(shared) > _SLANTED * spread)
@@ -135,7 +141,7 @@ def _shows_drift(sums: np.ndarray, slot: int, bin_width: float) -> bool:
 @inlined
 def _add_products(rows: np.ndarray, index: int, sign: float, normal: np.ndarray, gradient: np.ndarray) -> float:
     """Add a point to the normal equations, or take a bin's mean out of them. Returns its squared height."""
-    share, height = sign / rows[index, _COUNT], rows[index, _HEIGHT]
+    share, height = sign / rows[index, COUNT], rows[index, HEIGHT]
     for row in range(_TRENDS):
         term = share * rows[index, _FIRST_TREND + row]
         gradient[row] += term * height
@@ -147,27 +153,34 @@ def _add_products(rows: np.ndarray, index: int, sign: float, normal: np.ndarray,
 @leaf
 def _height(rows: np.ndarray, index: int, trends: np.ndarray) -> float:
     """Of a point, or the mean of a bin, with the trends taken out."""
-    height = rows[index, _HEIGHT]
+    height = rows[index, HEIGHT]
     for row in range(_TRENDS):
         height -= trends[row] * rows[index, _FIRST_TREND + row]
-    return height / rows[index, _COUNT]
+    return height / rows[index, COUNT]
 
 
 @routine
-def _drop_strays(rows: np.ndarray, slots: np.ndarray, sums: np.ndarray, trends: np.ndarray, limit: float) -> bool:
-    """Drop the worst point of each bin, if it is farther than `limit` from the bin's mean."""
-    means, misses, worst = np.empty(len(sums)), np.zeros(len(sums)), np.zeros(len(sums), np.int64)
+def _fill_misses(rows: np.ndarray, slots: np.ndarray, sums: np.ndarray, trends: np.ndarray, misses: np.ndarray) -> None:
+    """Each point's height over the mean of its bin."""
+    means = np.empty(len(sums))
     for slot in range(len(sums)):
-        means[slot] = _height(sums, slot, trends) if sums[slot, _COUNT] > 2 else math.nan
+        means[slot] = _height(sums, slot, trends)
+    for index in range(len(rows)):
+        misses[index] = _height(rows, index, trends) - means[slots[index]] if rows[index, COUNT] else 0.0
+
+
+@routine
+def _drop_strays(rows: np.ndarray, slots: np.ndarray, sums: np.ndarray, misses: np.ndarray, limit: float) -> bool:
+    """Drop the worst point of each bin, if it is farther than `limit` from the bin's mean."""
+    farthest, worst = np.zeros(len(sums)), np.zeros(len(sums), np.int64)
     for index in range(len(rows)):
         slot = slots[index]
-        miss = abs(_height(rows, index, trends) - means[slot]) if rows[index, _COUNT] else 0.0
-        if miss > misses[slot]:
-            misses[slot], worst[slot] = miss, index
+        if abs(misses[index]) > farthest[slot] and sums[slot, COUNT] > 2:
+            farthest[slot], worst[slot] = abs(misses[index]), index
     has_dropped = False
     for slot in range(len(sums)):
-        if misses[slot] > limit:
-            rows[worst[slot], _COUNT], has_dropped = 0.0, True
+        if farthest[slot] > limit:
+            rows[worst[slot], COUNT], has_dropped = 0.0, True
     return has_dropped
 
 
@@ -176,8 +189,8 @@ def _mean_w(sums: np.ndarray, s: float) -> float:
     """Where a single laser line passes the toe."""
     w = 0.0
     for slot in range(len(sums)):
-        if sums[slot, _COUNT] and sums[slot, _S] <= s * sums[slot, _COUNT]:
-            w = sums[slot, _W] / sums[slot, _COUNT]
+        if sums[slot, COUNT] and sums[slot, _S] <= s * sums[slot, COUNT]:
+            w = sums[slot, ALONG] / sums[slot, COUNT]
     return w
 
 
@@ -189,7 +202,7 @@ def _samples(sums: np.ndarray, trends: np.ndarray, knots: np.ndarray, count: int
     """
     samples, filled, used = np.empty((len(sums), 5)), 0, 0
     for slot in range(len(sums)):
-        members = sums[slot, _COUNT]
+        members = sums[slot, COUNT]
         if members:
             samples[filled, WEIGHT], samples[filled, PLACE] = members, sums[slot, _S] / members
             samples[filled, MISS], filled = _height(sums, slot, trends), filled + 1

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from weldscan._compiled.jit import leaf, routine
-from weldscan._compiled.numeric import MAD_TO_SIGMA, clamp, integer, median_of
+from weldscan._compiled.numeric import MAD_TO_SIGMA, clamp, median_of
 from weldscan.geometry._plate import QUIETEST_MM, RIPPLE_MM, Roughness
 from weldscan.geometry.toe._least_squares import WEIGHT, Problem, U, V
 from weldscan.geometry.toe._slab import W
@@ -19,6 +19,10 @@ _GATE_MM = 0.3  # points farther than this, and five times the noise, from the m
 # A flank is fitted over at least the longest of these, so that its tangent is known better than the arc is.
 _FLANK_MM, _FLANK_SPACINGS, _FLANK_ROUGHNESSES, _FLANK_BLURS = 0.4, 11, 60, 8
 _NOISY_FLANK_MM, _LONGEST_FLANK_MM, _LONGEST_PLATE_MM = 2.5, 2.0, 3.0  # a real one is no single arc for longer
+
+# A corner and an arc of length l that turn by a differ, after refitting, by a² l³ / this in squared height.
+_CORNER_CONTRAST = 550.0
+_BOUND_CHI2 = 1.64  # one-sided 90 %
 
 _INTERPOLATED = 0.7  # of the noise shows as ripple in a cut, which runs between the points
 _RIPPLE_SHARE = 0.15  # of the plate's unevenness, at least: the direct estimate rests on few ripples
@@ -65,6 +69,23 @@ def density_at(points: np.ndarray, u: float) -> float:
 
 
 @leaf
+def blurred_length(sigma: float, density: float, turn: float) -> float:
+    """The length of the longest arc that noise could make look like a corner."""
+    return (_BOUND_CHI2 * _CORNER_CONTRAST * sigma**2 / (density * max(turn, 0.05) ** 2)) ** (1 / 3)
+
+
+@leaf
+def shared_noise(points: np.ndarray, u: float, spacing: float, grain: float) -> float:
+    """The share of a smooth noise's variance that is left when the points round a place are pooled along the weld."""
+    count = total = squares = 1e-9
+    for index in range(len(points)):
+        if abs(points[index, U] - u) < 1:
+            count, total, squares = count + 1, total + points[index, W], squares + points[index, W] ** 2
+    over_the_slab = grain / math.sqrt(grain**2 + max(squares / count - (total / count) ** 2, 0.0) + 1e-12)
+    return min(max(over_the_slab, 2 / (count * spacing)), 1.0)
+
+
+@leaf
 def gate_for(noise: float) -> float:
     return _GATE_MM + 5 * noise
 
@@ -106,4 +127,6 @@ def pose_problem(
     # A ripple tilts the plate over about half a millimetre, and the slower unevenness over one.
     tilt_squared = (_LINE_TILT * rough.rms) ** 2 + (ripple / 0.5) ** 2 + uneven
     plate_weight = max(noise**2, waviness) / tilt_squared
-    return Problem(samples, noise, waviness if may_add_arcs else math.inf, plate_weight, spacing / 2, integer(0))
+    return Problem(
+        samples, noise, waviness if may_add_arcs else math.inf, plate_weight, math.sqrt(tilt_squared), spacing / 2
+    )
