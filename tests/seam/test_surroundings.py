@@ -54,7 +54,7 @@ def test_a_bend_is_flagged_as_too_even_for_a_weld():
         return np.where(np.abs(y) > 3.5, np.abs(y), 7 - np.sqrt(np.clip(24.5 - y**2, 0, None)))
 
     result = weldscan.measure(analytic.triangles(surface(height, np.arange(0, 15, 0.15), np.arange(-14, 14, 0.05))))
-    assert any("Check that it is a weld" in note for note in result.summary["notes"])
+    assert "machined, rolled or bent" in result.summary["seams"][0]["doubts"][0]
 
 
 def test_the_base_of_a_tee_carries_the_load_on_both_sides():

@@ -13,22 +13,25 @@ from weldscan.geometry._scan_quality import describe_scan
 from weldscan.geometry._seam_summary import describe_seams
 from weldscan.geometry._section import SECTION_RECORD, Sections
 from weldscan.geometry._statuses import GAP, NO_WELD, STATUSES, UNRESOLVED
-from weldscan.seam import BUTT, FILLET, JOINTS, SIDES, SURFACES, Seam, shared_plates
+from weldscan.seam import BUTT, FILLET, JOINTS, SIDES, SURFACES, Seam, rolled, shared_plates
 from weldscan.section import Cuts, band_of
 
 _RAGGED_MM = 2.0
+_STEEPEST_DRIFT = 1.0  # a toe line that turns more than 45° within a slab is no line
 
 
 def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findings]:
-    parts = [measure_cut(cut) for cut in cuts.cuts]
+    parts = [measure_cut(cut, options.blur) for cut in cuts.cuts]
     name = cuts.seams.survey.scan.name
     if all((part.toes["status"] == NO_WELD).all() for part in parts) and not options.bands:
         raise NoWeldError(f"{name}: no weld bead was found in any section. Try a shorter --step.")
     parts = [_without_ragged_ends(part, cuts, options.step) for part in parts]
     for part in parts:
         part.toes["plate_length"] += _plate_beyond(cuts.seams.seams, part.cut.seam - 1)
+        if cuts.seams.seams[part.cut.seam - 1].is_outside_corner:
+            part.beads[["height", "underfill", "misalignment"]] = np.nan  # a flat joint's measures, and its formulas'
     toes = np.concatenate([part.toes for part in parts])
-    in_view = toes["plate_length"] > 0
+    in_view = (toes["plate_length"] > 0) | (cuts.seams.survey.scan.kind != "profile")  # in 3D the other is a gap
     toes["row"] = np.where(in_view, in_view.cumsum().reshape(-1, 2) - 1, -1)
     tables = [_table(part, options) | {"doubt": mark_toes(part, cuts.seams)} for part in parts]
     columns = {key: np.concatenate([table[key] for table in tables])[in_view] for key in tables[0]}
@@ -42,8 +45,8 @@ def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findin
     no_stress = (np.empty((0, 4), np.float32), np.zeros(len(records) + 1, np.int64))
     sections = Sections(records, toes, np.concatenate(curves), np.cumsum([0, *map(len, curves)]), *no_stress)
     summary, notes = describe_scan(cuts.seams, columns, toes[in_view], options)
-    described, _ = describe_seams(cuts.seams)
-    return sections, Findings(columns, summary | {"seams": described}, notes)
+    described, seam_notes = describe_seams(cuts.seams)
+    return sections, Findings(columns, summary | {"seams": described}, (*seam_notes, *notes))
 
 
 def _plate_beyond(seams: tuple[Seam, ...], index: int) -> np.ndarray:
@@ -62,7 +65,8 @@ def _plate_beyond(seams: tuple[Seam, ...], index: int) -> np.ndarray:
 def _without_ragged_ends(part: Measured, cuts: Cuts, step: float) -> Measured:
     """Leave out the planes at either end that run off the scan: they are not sections with a gap in them."""
     cut, seen = part.cut, (part.toes["status"] != GAP) | np.isfinite(part.toes["plate_point"][..., 0])
-    whole, partial = np.flatnonzero((part.toes["status"] != GAP).all(axis=1)), np.flatnonzero(seen.any(axis=1))
+    is_whole = ((part.toes["status"] != GAP) | (part.toes["plate_length"] == 0)).all(axis=1)
+    whole, partial = np.flatnonzero(is_whole), np.flatnonzero(seen.any(axis=1))
     path = cuts.seams.seams[cut.seam - 1].path
     if not len(whole) or path.is_ring:
         return part
@@ -81,7 +85,7 @@ def _records(part: Measured) -> np.ndarray:
     records = np.zeros(len(cut.placements), SECTION_RECORD)
     records["seam"], records["surface"], records["joint"] = cut.seam, cut.surface, cut.joint
     records["number"], records["position"] = cut.numbers, cut.positions
-    for name in ("origin", "across", "up"):
+    for name in ("origin", "across", "up", "bend"):
         records[name] = cut.placements[name]
     return records
 
@@ -99,6 +103,8 @@ def _table(part: Measured, options: GeometryOptions) -> Table:
         # Where the scan cannot resolve the toe, only the fit gives an upper bound.
         radius = np.where(toes["status"] == UNRESOLVED, radius, sides["radius_3pt"])
         angle, inflection = sides["angle_3pt"], np.stack([sides["x_3pt"], sides["z_3pt"]], axis=-1)
+    sharper, angle = _square_to_the_toe(sides["drift"], angle)
+    radius, radius_u = radius * sharper, radius_u * sharper
     per_section = {
         "seam": cut.seam,
         "section": cut.numbers,
@@ -121,7 +127,7 @@ def _table(part: Measured, options: GeometryOptions) -> Table:
         **_in_scan("inflection", inflection, part),
         "toe_radius_mm": radius,
         "toe_radius_u_mm": radius_u,
-        "toe_radius_3pt_mm": sides["radius_3pt"],
+        "toe_radius_3pt_mm": sides["radius_3pt"] * sharper,
         "flank_angle_deg": np.degrees(angle),
         "flank_angle_u_deg": np.degrees(angle_u).clip(max=90),
         "undercut_mm": sides["undercut"],
@@ -130,6 +136,17 @@ def _table(part: Measured, options: GeometryOptions) -> Table:
     }
     columns = {name: np.asarray(values)[..., None] for name, values in per_section.items()} | per_toe
     return {name: np.broadcast_to(values, toes.shape) for name, values in columns.items()}
+
+
+def _square_to_the_toe(drift: np.ndarray, angle: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The factor on the radius, and the flank angle, in the plane square to the toe's own line.
+
+    Where that line runs at a slope of `drift` to the seam's, the section shows the toe stretched along the plate.
+    """
+    stretch = np.hypot(1, np.nan_to_num(drift).clip(-_STEEPEST_DRIFT, _STEEPEST_DRIFT))
+    half = np.nan_to_num(angle) / 2
+    factor = np.hypot(np.cos(half), stretch * np.sin(half)) ** 3 / stretch**2
+    return factor, np.arctan2(stretch * np.sin(angle), np.cos(angle))
 
 
 def _measured_thickness(toes: np.ndarray, joint: int) -> np.ndarray:
@@ -143,7 +160,6 @@ def _measured_thickness(toes: np.ndarray, joint: int) -> np.ndarray:
 def _in_scan(name: str, points: np.ndarray, part: Measured) -> Table:
     placements = part.cut.placements[:, None]
     offsets = np.nan_to_num(part.sides["w"])[..., None] * placements["tangent"]
-    placed = (
-        placements["origin"] + points[..., :1] * placements["across"] + points[..., 1:] * placements["up"] + offsets
-    )
+    x, z = rolled(points[..., :1], points[..., 1:], placements["bend"][..., None])
+    placed = placements["origin"] + x * placements["across"] + z * placements["up"] + offsets
     return {f"{name}_{axis}_mm": placed[..., index] for index, axis in enumerate("xyz")}

@@ -4,23 +4,32 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._base.table import Table
-from weldscan.seam import JOINTS, SURFACES, Seam, Seams
+from weldscan.seam import JOINTS, SURFACES, Seam, Seams, place_text, typical
 
-_SECTIONS_TO_JUDGE, _EVEN_WIDTH = 10, 0.003  # relative scatter of the width
+_ENDS_INSIDE = (
+    "A weld ends, meets another or gets too flat to follow inside the scan, near ({}). "
+    "If it goes on from there, that part was not measured."
+)
+_ONE_TOE = "This {} shows one toe. Width, height and all that needs both plates are left empty."
+_OUTSIDE_CORNER = (
+    "A weld on an outside corner is listed as a butt weld. Its toes are measured, but it has no height or Kt."
+)
+_ON_A_TUBE = (
+    "The weld runs along a tube of about {:.0f} mm diameter. Its sections are measured with the wall developed flat."
+)
 
 
 def describe_seams(seams: Seams) -> tuple[list[dict[str, Any]], list[str]]:
     """The summary's entry for each chosen seam, and their notes."""
-    notes = dict.fromkeys(note for seam in seams.chosen.values() for note in seam.notes)
-    return [describe_seam(number, seam) for number, seam in seams.chosen.items()], list(notes)
+    notes = dict.fromkeys(note for seam in seams.chosen.values() for note in (*seam.notes, *_notes(seam)))
+    return [_describe(number, seam) for number, seam in seams.chosen.items()], list(notes)
 
 
-def describe_seam(number: int, seam: Seam) -> dict[str, Any]:
+def _describe(number: int, seam: Seam) -> dict[str, Any]:
     path = seam.path
     shape = "profile" if not path.length else "ring" if path.is_ring else "straight" if path.is_straight else "curved"
     is_girth = False
-    if shape in ("ring", "curved") and JOINTS[seam.joint] == "butt":
+    if shape in ("ring", "curved") and JOINTS[seam.joint] == "butt" and not seam.is_outside_corner:
         # A girth weld bends towards its own underside; a weld that curves in the plate bends sideways.
         middle = seam.face[len(seam.face) // 2]
         bend = path.bend()[np.abs(path.positions - path.locate(middle["centre"][None])) < path.length / 8].mean(axis=0)
@@ -37,9 +46,15 @@ def describe_seam(number: int, seam: Seam) -> dict[str, Any]:
     }
 
 
-def formed_corner_note(seam: dict[str, Any], columns: Table) -> str:
-    """A bend, a rolled corner or a chamfer has a fillet's shape, but no weld is as even as they are."""
-    widths = columns["width_mm"][(columns["seam"] == seam["seam"]) & np.isfinite(columns["width_mm"])]
-    if seam["joint"] == "butt" or len(widths) < _SECTIONS_TO_JUDGE * 2 or widths.std() > _EVEN_WIDTH * widths.mean():
-        return ""
-    return f"Seam {seam['seam']} is as even as a machined or bent corner. Check that it is a weld."
+def _notes(seam: Seam) -> list[str]:
+    ends = [
+        place_text(point) for point, is_cut in zip(seam.path.points[[0, -1]], seam.is_cut, strict=True) if not is_cut
+    ]
+    notes = [_ENDS_INSIDE.format(") and (".join(ends))] if ends else []
+    if not seam.face["plate_lengths"].all(axis=1).any():
+        notes.append(_ONE_TOE.format("scan" if seam.path.length else "profile"))
+    if seam.is_outside_corner:
+        notes.append(_OUTSIDE_CORNER)
+    if bend := typical(np.abs(seam.face["bend"])):
+        notes.append(_ON_A_TUBE.format(2 / bend))
+    return notes

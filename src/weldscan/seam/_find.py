@@ -5,63 +5,84 @@ from dataclasses import replace
 import numpy as np
 
 from weldscan._base.errors import NoWeldError, OptionError
-from weldscan._compiled.vector import dots, units
+from weldscan._compiled.vector import units
 from weldscan.scan import Scan
-from weldscan.seam._find_in_profile import profile_seams
+from weldscan.seam._find_in_profile import profile_candidates
 from weldscan.seam._names import JOINTS
 from weldscan.seam._options import SeamOptions
-from weldscan.seam._seam import Seam, Seams, typical
+from weldscan.seam._seam import Seam, Seams
+from weldscan.seam._search import Search
 from weldscan.seam.follow._ends import orient, reach_ends
-from weldscan.seam.follow._trace import Trace, trace_weld
-from weldscan.seam.follow._trace_to_seam import seam_of_trace
-from weldscan.seam.recognise._assumptions import with_assumptions
-from weldscan.seam.recognise._joint_shape import ANY_JOINT, LOWEST_BEAD_MM
-from weldscan.seam.recognise._lookalikes import near, without_lookalikes
-from weldscan.seam.recognise._station import STATION, probe_all
-from weldscan.seam.survey._seeds import find_seeds
-from weldscan.seam.survey._sketch import FINEST_CELL_MM, MOST_CELLS, Sketch, cell_size, sketch_scan
+from weldscan.seam.judge._air_side import Air, direction_text, with_air_notes
+from weldscan.seam.judge._candidate import Candidate
+from weldscan.seam.judge._rivals import best_readings
+from weldscan.seam.recognise._joint_shape import ANY_JOINT
+from weldscan.seam.recognise._rough_section import LOWEST_BEAD_MM
+from weldscan.seam.survey._sketch import cell_sizes, sketch_scan
 from weldscan.seam.survey._survey import Survey, survey_scan
 
-_MOST_MISSES = 300  # seeds tried in vain before the search stops
-_LESSER_SEED = 0.2  # of the bend at a weld already found; fainter places are not tried
-_SQUARE_SLANT = 0.1  # a refused trace that cut this squarely, such as an edge, is not tried again
-
-_NO_WELD_ADVICE = (
-    f"A weld that is ground flush (under {LOWEST_BEAD_MM} mm) has no toes to measure. Otherwise check --units, "
-    "and that the scan shows some millimetres of plate on both sides of the weld."
+_LISTED_REFUSALS = 2
+_NOTHING_SEEN = (
+    "Nowhere does a bead lie between two plates, or rise from one. "
+    f"A weld that is ground flush (under {LOWEST_BEAD_MM} mm) has no toes to measure."
+)
+_ADVICE = (
+    "Check --units, and that the scan shows some millimetres of plate beside the weld. "
+    "If it may have been read from the metal's side, give --air."
+)
+_CUT_SHORT = (
+    "The search stopped after many places that bend but are no weld, so it may have missed a faint one. "
+    "Use --crop to search a part."
 )
 
 
 def find_seams(scan: Scan, options: SeamOptions) -> Seams:
     survey = survey_scan(scan)
     joint = JOINTS.index(options.joint) if options.joint else ANY_JOINT
-    air = options.air or scan.air
+    is_slanted = scan.kind == "profile" and max(scan.air or (1.0,)) < 1  # then the file does not say what is up
+    air = Air(*(np.array(direction) if direction else None for direction in (options.air, not is_slanted and scan.air)))
     if scan.kind == "profile":
-        return Seams(survey, _numbered(survey, profile_seams(survey, joint, np.array(air)), options))
-    axis = units(np.array(options.axis)) if options.axis else None
-    usual = cell_size(survey)
-    # A small weld in a large scan needs finer cells, and a noisy scan coarser ones.
-    for cell in (usual, usual / 2, usual * 2):
-        if cell != usual and (cell < FINEST_CELL_MM or survey.area / cell**2 > MOST_CELLS):
-            continue
-        sketch = sketch_scan(survey, cell)
-        if seams := _search(sketch, joint, axis, None if air is None else np.array(air)):
-            break
+        seams = _welds(survey, profile_candidates(survey, joint, air), air, options)
+        if is_slanted and seams[0].is_air_guessed:
+            note = (
+                f"In this slanted section, the air was taken to lie towards ({direction_text(seams[0].face['up'][0])})."
+            )
+            seams = [replace(seam, notes=(*seam.notes, note)) for seam in seams]
+        return Seams(survey, _numbered(survey, seams, options))
+    search = _best_search(survey, joint, units(np.array(options.axis)) if options.axis else None, air)
+    sketch, notes = search.sketch, (_CUT_SHORT,) * search.is_cut_short
     seams = [
-        orient(with_assumptions(reach_ends(seam, survey, sketch.reach), survey), options.reverse) for seam in seams
+        orient(reach_ends(replace(seam, notes=seam.notes + notes), survey, sketch.reach), options.reverse)
+        for seam in _welds(survey, search.candidates, air, options)
     ]
     return Seams(survey, _numbered(survey, seams, options), sketch.reach, sketch.reach > sketch.cell)
 
 
+def _best_search(survey: Survey, joint: int, axis: np.ndarray | None, air: Air) -> Search:
+    """The first that finds anything it does not refuse."""
+    searches = []
+    for cell in cell_sizes(survey):
+        searches.append(Search(sketch_scan(survey, cell), joint, axis, air).run())
+        if not all(found.verdict.refusals for found in searches[-1].candidates):
+            return searches[-1]
+    return next((search for search in searches if search.candidates), searches[0])
+
+
+def _welds(survey: Survey, candidates: list[Candidate], air: Air, options: SeamOptions) -> list[Seam]:
+    if seams := best_readings([found for found in candidates if not found.verdict.refusals], air):
+        return [with_air_notes(seam, survey, air) for seam in seams]
+    largest = sorted(candidates, key=lambda found: -found.evidence.width * (found.seam.path.length or 1))
+    reasons = {found.verdict.refusals[0]: found.text() for found in reversed(largest[:_LISTED_REFUSALS])}
+    seen = " ".join(f"A {text}, was turned down: {reason}." for reason, text in reversed(reasons.items()))
+    kind = f"{options.joint} weld" if options.joint else "weld bead"
+    given = " and ".join(f"--{name}" for name in ("axis", "joint", "air") if getattr(options, name))
+    raise NoWeldError(
+        f"{survey.scan.name}: no {kind} was found{' along --axis' if options.axis else ''} in this scan of "
+        f"{survey.size_text()}. {seen or _NOTHING_SEEN} {f'Try without {given}.' if given else _ADVICE}"
+    )
+
+
 def _numbered(survey: Survey, seams: list[Seam], options: SeamOptions) -> tuple[Seam, ...]:
-    if not seams:
-        kind = f"{options.joint} weld" if options.joint else "weld bead"
-        given = " and ".join(f"--{name}" for name in ("axis", "joint") if getattr(options, name))
-        advice = f"Try without {given}." if given else _NO_WELD_ADVICE
-        raise NoWeldError(
-            f"{survey.scan.name}: no {kind} was found{' along --axis' if options.axis else ''} in this scan of "
-            f"{survey.size_text()}. {advice}"
-        )
     if options.joint:
         seams = [replace(seam, joint=JOINTS.index(options.joint)) for seam in seams]
     # Numbered along the scanner axis on which they lie farthest apart.
@@ -78,53 +99,3 @@ def _vouched_for(seams: list[Seam], survey: Survey, options: SeamOptions) -> tup
         return tuple(seams)
     chosen = options.seams or range(1, len(seams) + 1)
     return tuple(replace(seam, doubts=(), is_chosen=number in chosen) for number, seam in enumerate(seams, 1))
-
-
-def _search(sketch: Sketch, joint: int, axis: np.ndarray | None, air: np.ndarray | None) -> list[Seam]:
-    seeds = find_seeds(sketch)
-    is_open = np.ones(len(seeds.points), bool)
-    seams: list[Seam] = []
-    misses = 0
-    while misses < _MOST_MISSES and is_open.any():
-        index = int(is_open.argmax())
-        point, normal, direction = seeds.points[index], seeds.normals[index], seeds.directions[index]
-        is_open &= dots(seeds.points - point, seeds.points - point) > (1 + 2 * sketch.block) ** 2
-        # On a small pipe the wall can bend more than the weld does, and then the other direction is the weld's.
-        tangents = (direction, units(np.cross(direction, normal))) if axis is None else (axis,)
-        traces = (_trace_from(sketch, point, tangent, normal, joint, seams, axis is not None) for tangent in tangents)
-        trace = next(filter(None, traces), None)
-        seam = trace and seam_of_trace(sketch, trace, axis, air)
-        searched: tuple[np.ndarray, ...] = ()
-        if seam:
-            seams.append(seam)
-            searched = seam.surfaces
-            is_open &= seeds.bends > max(_LESSER_SEED * seeds.bends[index], min(2 * seeds.usual_bend, 0.1))
-        else:
-            misses += 1
-            if trace and typical(trace.stations["slant"]) < _SQUARE_SLANT:
-                searched = (trace.stations,)
-        for stations in searched:
-            is_open[is_open] = ~near(seeds.points[is_open], stations, 0.5, 2 * sketch.block)
-    return without_lookalikes(seams)
-
-
-def _trace_from(
-    sketch: Sketch,
-    point: np.ndarray,
-    tangent: np.ndarray,
-    normal: np.ndarray,
-    joint: int,
-    known: list[Seam],
-    is_fixed: bool,
-) -> Trace | None:
-    if abs(tangent @ normal) > 0.9:
-        return None
-    seed = np.zeros(1, STATION)
-    probe_all(sketch, np.array([[point, tangent, normal]]), np.zeros(1), joint, 0, 1, seed)
-    taken = (stations for seam in known for stations in seam.surfaces)
-    if not seed["score"][0] or any(near(seed["centre"], stations, 0.3, 0.0)[0] for stations in taken):
-        return None
-    trace = trace_weld(sketch, seed, tangent, is_fixed)
-    # Spatter and dents are about as long as they are wide.
-    is_long = trace.bead_length > max(1.5 * typical(trace.stations["width"]), 6.0)
-    return trace if len(trace.stations) > 1 and (is_long or all(trace.is_cut)) else None

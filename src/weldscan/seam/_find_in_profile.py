@@ -1,26 +1,23 @@
 """Find the welds of a single 2D profile, which may show one toe only."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from weldscan._compiled.jit import kernel, leaf, routine
-from weldscan._compiled.numeric import norm
-from weldscan._compiled.vector import Vec, cross, dots, units
+from weldscan._compiled.vector import dots, units
 from weldscan.seam._names import BUTT
 from weldscan.seam._seam import Seam
 from weldscan.seam.follow._centre_line import Path
-from weldscan.seam.follow._trace import inside_out, mirrored
-from weldscan.seam.follow._trace_to_seam import air_side, face_first, is_corner
-from weldscan.seam.recognise._joint_shape import (
-    ANY_JOINT,
-    JOINT_SHAPE,
-    LOWEST_BEAD_MM,
-    find_joint_shapes,
-    is_outdone,
-    place_toe,
-)
-from weldscan.seam.recognise._rough_section import cut_slab, inside_of, walk
-from weldscan.seam.recognise._station import STATION, describe
-from weldscan.seam.recognise._straight_runs import above, find_runs, resample, scatter
+from weldscan.seam.follow._trace_to_seam import face_first
+from weldscan.seam.judge._air_side import Air, is_against, upright
+from weldscan.seam.judge._candidate import Candidate, judged
+from weldscan.seam.recognise._joint_shape import ANY_JOINT, joint_shapes, unrivalled
+from weldscan.seam.recognise._lone_toe import lone_toes
+from weldscan.seam.recognise._other_face import add_other_faces
+from weldscan.seam.recognise._rough_section import FEWEST_NODES, RoughSection, is_closed, rough_section
+from weldscan.seam.recognise._slab_walk import cut_slab, walk
+from weldscan.seam.recognise._station import describe, mirrored
+from weldscan.seam.recognise._tube_wall import developed
 from weldscan.seam.survey._sketch import Sketch, sketch_scan
 from weldscan.seam.survey._survey import Survey
 
@@ -28,27 +25,42 @@ _CELLS_MM = (0.2, 0.1, 0.4, 0.8)  # tried in turn
 _MOST_CELLS = 2500  # along the profile
 _JUMP_REACH_MM = 3.0  # lets the walk cross a 9 mm gap
 _LESSER_WELD = 0.3  # of the best score; a profile cannot tell a small bead from spatter
-_BEAD_MM = 12.0  # looked at beyond a lone toe
-_SHORTEST_LONE_PLATE_MM = 2.0
-_MOST_WELDS = 16
 
 
-def profile_seams(survey: Survey, joint: int, air: np.ndarray) -> list[Seam]:
-    across, up = np.array(survey.scan.across), np.array(survey.scan.air)
-    tangent = np.cross(up, across)
+def profile_candidates(survey: Survey, joint: int, air: Air) -> list[Candidate]:
+    """Those of the first size of cell that gives any which is not refused."""
+    up = np.array(survey.scan.air)
+    tangent, refused = np.cross(up, np.array(survey.scan.across)), []
     for cell in _CELLS_MM:
         sketch = sketch_scan(survey, max(cell, float(survey.extent.sum()) / _MOST_CELLS))
-        frame = (tuple(_central_point(sketch)), tuple(across), tuple(up))
-        stations, lone = np.zeros(_MOST_WELDS, STATION), np.zeros(2, STATION)
-        radius = 2 * float(np.linalg.norm(survey.extent))
-        stations = stations[: _find_welds(sketch, frame, radius, joint, float(np.sign(air @ up) or 1), stations, lone)]
-        # A bead with one plate can hold valleys and spatter that pass for small welds of their own.
-        best = lone[[lone["score"].argmax()]]
-        if best["score"][0] > stations["score"].max(initial=0) / _LESSER_WELD and joint in (ANY_JOINT, BUTT):
-            stations = best
-        if len(stations):
-            return _as_seams(stations, tangent, air)
-    return []
+        section = _whole_section(sketch, np.array([_central_point(sketch), tangent, up]), survey)
+        if section is None:
+            continue
+        shapes = unrivalled(joint_shapes(section))
+        shapes = shapes[(joint == ANY_JOINT) | ((shapes["joint"] == BUTT) == (joint == BUTT))]
+        whole, lone = (
+            [judged(_as_seam(sketch, section, found[[index]], tangent, air)) for index in np.argsort(-found["score"])]
+            for found in (shapes, lone_toes(section, 0.0) if joint in (ANY_JOINT, BUTT) else shapes[:0])
+        )
+        refused += [found for found in whole + lone if found.verdict.refusals]
+        whole = [found for found in whole if not found.verdict.refusals]
+        if best := _lone_reading(lone, whole, air):
+            return [best]
+        if whole:
+            return _with_roots(whole)
+    return refused
+
+
+def _whole_section(sketch: Sketch, plane: np.ndarray, survey: Survey) -> RoughSection | None:
+    radius = 2 * float(np.linalg.norm(survey.extent))
+    frame, slab = cut_slab(sketch, plane, radius)
+    nodes = walk(slab, 0.0, radius, sketch.cell, _JUMP_REACH_MM)
+    if len(nodes) < FEWEST_NODES:
+        return None
+    if is_closed(nodes, sketch):  # opened at a plate's edge, so that neither face is split
+        nodes = np.roll(nodes, -nodes.real.argmin())
+    section = rough_section(sketch, frame, slab, nodes)
+    return developed(section, sketch, radius) or section
 
 
 def _central_point(sketch: Sketch) -> np.ndarray:
@@ -59,119 +71,48 @@ def _central_point(sketch: Sketch) -> np.ndarray:
     return points[dots(offsets, offsets).argmin()]
 
 
-def _as_seams(stations: np.ndarray, tangent: np.ndarray, air: np.ndarray) -> list[Seam]:
-    seams: list[Seam] = []
-    for index in np.argsort(-stations["score"], kind="stable"):
-        station = stations[[index]]
-        if air_side(station, air) < 0:
-            if is_corner(station):
-                continue  # a rounded edge
-            station = inside_out(station)
-        (centre,), (toes,) = station["centre"], station["toes"]
-        if (toes[1] - toes[0]) @ np.cross(tangent, station["up"][0]) < 0:
-            station = mirrored(station)
-        partner = next((seam for seam in seams if _is_root_of(station, seam)), None)
-        if not partner and station["score"][0] < _LESSER_WELD * stations["score"].max():
-            continue
-        surfaces = face_first(partner.face, station) if partner else (station,)
-        path = Path(np.array([centre, centre]), units(np.array([tangent, tangent])), 0.0)
-        seams = [seam for seam in seams if seam is not partner] + [Seam(path, int(station["joint"][0]), surfaces)]
-    return seams
+def _as_seam(sketch: Sketch, section: RoughSection, shape: np.ndarray, tangent: np.ndarray, air: Air) -> Seam:
+    station = describe(sketch, section, shape)
+    add_other_faces(station, section, shape, sketch.cell)
+    path = Path(np.repeat(station["centre"], 2, axis=0), units(np.array([tangent, tangent])), 0.0)
+    seam = upright(Seam(path, int(station["joint"][0]), (station,)), air)
+    (toes,), (up,) = seam.face["toes"], seam.face["up"]
+    return replace(seam, surfaces=(mirrored(seam.face),)) if (toes[1] - toes[0]) @ np.cross(tangent, up) < 0 else seam
 
 
-def _is_root_of(station: np.ndarray, seam: Seam) -> bool:
-    offset = station["centre"][0] - seam.face["centre"][0]
-    depth = -offset @ seam.face["up"][0]
-    is_under = depth > 0 and offset @ offset - depth**2 < (seam.face["width"][0] / 2) ** 2
-    return bool(seam.joint == station["joint"][0] == BUTT and is_under and station["up"][0] @ seam.face["up"][0] < 0)
+def _lone_reading(lone: list[Candidate], whole: list[Candidate], air: Air) -> Candidate | None:
+    """A bead with one plate can hold valleys and spatter that pass for small welds of their own."""
+    rising = [
+        found for found in lone if not found.verdict.refusals and found.seam.face["rise"][0] > found.seam.face["sag"][0]
+    ]
+    if not rising:
+        return None
+    best = max(rising, key=lambda found: (not is_against(found.seam, air.hinted), _score(found)))
+    rivals = [_score(found) for found in whole if not found.verdict.may_be_half_seen]
+    return best if _LESSER_WELD * _score(best) > max(rivals, default=0) else None
 
 
-@kernel
-def _find_welds(
-    sketch: Sketch,
-    frame: tuple[Vec, Vec, Vec],
-    radius: float,
-    joint: int,
-    upward: float,
-    stations: np.ndarray,
-    lone: np.ndarray,
-) -> int:
-    """Fill `stations` with the welds that have two plates and return their number; `lone`, with a toe at each end."""
-    origin, across, up = frame
-    slab = cut_slab(sketch, origin, cross(up, across), across, up, radius)
-    nodes = walk(slab, 0.0, radius, sketch.cell, _JUMP_REACH_MM)
-    if len(nodes) and inside_of(nodes, 3 * sketch.reach):
-        nodes = _opened_at_the_left(nodes)
-    noise, step = scatter(nodes), min(sketch.cell, 0.4)
-    curve = resample(nodes, step)
-    runs = find_runs(curve, step, noise)
-    shapes, count = find_joint_shapes(curve, runs, step, noise), 0
-    for index in range(len(shapes)):
-        is_wanted = joint == ANY_JOINT or (shapes[index].joint == BUTT) == (joint == BUTT)
-        if is_wanted and not is_outdone(shapes, index) and count < len(stations):
-            describe(sketch, slab, curve, runs, shapes[index:], frame, stations[count])
-            count += 1
-    shapes = np.empty(1, JOINT_SHAPE)
-    for end in range(2 if len(runs) else 0):
-        if _as_lone_toe(curve, runs, end, upward, max(LOWEST_BEAD_MM, 5 * noise), shapes[0]):
-            describe(sketch, slab, curve, runs, shapes, frame, lone[end])
-            lone[end].plate_lengths[1 - end if shapes[0].side > 0 else end] = 0.0
-    return count
+def _with_roots(whole: list[Candidate]) -> list[Candidate]:
+    """`whole` is sorted by falling score."""
+    kept: list[Candidate] = []
+    for found in whole:
+        partner = next((index for index, other in enumerate(kept) if _is_root_of(found.seam, other.seam)), None)
+        if partner is not None:
+            seam = kept[partner].seam
+            surfaces = face_first(seam.face, found.seam.face)
+            kept[partner] = judged(replace(seam if surfaces[0] is seam.face else found.seam, surfaces=surfaces))
+        elif _score(found) >= _LESSER_WELD * _score(whole[0]):
+            kept.append(found)
+    return kept
 
 
-@routine
-def _opened_at_the_left(nodes: np.ndarray) -> np.ndarray:
-    """A closed outline that starts at a plate's edge, so that neither face is split."""
-    first, opened = 0, np.empty((len(nodes), 2))
-    for index in range(len(nodes)):
-        first = index if nodes[index, 0] < nodes[first, 0] else first
-    for index in range(len(nodes)):
-        source = (first + index) % len(nodes)
-        opened[index, 0], opened[index, 1] = nodes[source, 0], nodes[source, 1]
-    return opened
+def _score(found: Candidate) -> float:
+    return float(found.seam.face["score"][0])
 
 
-@leaf
-def _as_lone_toe(curve: np.ndarray, runs: np.ndarray, end: int, upward: float, level: float, shape: np.record) -> bool:
-    """Take the run at one end for a plate, and see if a bead rises from it and stays up."""
-    inward = 1 - 2 * end
-    chosen = (len(runs) - 1) * end
-    plate, length = runs[chosen], runs[chosen].length
-    while 0 <= chosen + inward < len(runs):  # a rough plate is several runs
-        other = runs[chosen + inward]
-        if abs(above(plate, other.x, other.z)) > level or plate.dx * other.dx + plate.dz * other.dz < 0.996:
-            break
-        chosen, length = chosen + inward, length + other.length
-    plate = runs[chosen]
-    side = upward if plate.dx > 0 else -upward
-    toe, stop = -1, (len(curve) - 1) * (1 - end)
-    for index in range(plate.last if end == 0 else plate.first, stop + inward, inward):
-        is_up = side * above(plate, curve[index, 0], curve[index, 1]) > level
-        toe = -1 if not is_up else index if toe < 0 else toe
-    if toe < 0 or length < _SHORTEST_LONE_PLATE_MM or abs(plate.dx) < 0.8:
-        return False
-    far = toe
-    while far != stop and norm(curve[far, 0] - curve[toe, 0], curve[far, 1] - curve[toe, 1]) < _BEAD_MM:
-        far += inward
-    height = side * above(plate, curve[far, 0], curve[far, 1])
-    x, z = place_toe(curve, plate, toe, toe - inward, side * level)
-    width = abs((curve[far, 0] - x) * plate.dx + (curve[far, 1] - z) * plate.dz)
-    shape.joint, shape.side, shape.score = BUTT, side, min(length, 2 * width) * (width * height) ** 0.5
-    shape.run[0] = shape.run[1] = chosen
-    shape.plate_length[0] = shape.plate_length[1] = length
-    shape.toe[end], shape.toe[1 - end] = toe, far
-    shape.toe_x[end], shape.toe_x[1 - end] = x, x + inward * width * plate.dx
-    shape.toe_z[end], shape.toe_z[1 - end] = z, z + inward * width * plate.dz
-    return height > 2 * level and width > 1.0 and height < width and _levels_off(curve, plate, toe, far, side)
-
-
-@leaf
-def _levels_off(curve: np.ndarray, plate: np.record, toe: int, far: int, side: float) -> bool:
-    """Whether the surface gets flatter after its steepest, as a bead does and a bent plate does not."""
-    stride = (far - toe) / 4
-    steepest = rise = 0.0
-    for quarter in range(4):
-        start, end = toe + round(quarter * stride), toe + round((quarter + 1) * stride)
-        rise = side * (above(plate, curve[end, 0], curve[end, 1]) - above(plate, curve[start, 0], curve[start, 1]))
-        steepest = max(steepest, rise)
-    return rise < 0.8 * steepest
+def _is_root_of(seam: Seam, other: Seam) -> bool:
+    (root,), (face,) = seam.face, other.face
+    offset = root["centre"] - face["centre"]
+    depth = -offset @ face["up"]
+    is_under = depth > 0 and offset @ offset - depth**2 < (face["width"] / 2) ** 2
+    return bool(seam.joint == other.joint == BUTT and is_under and root["up"] @ face["up"] < 0)

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weldscan._compiled.vector import dots, units
 from weldscan.seam.follow._centre_line import Path
 from weldscan.seam.survey._survey import Survey
+
+_CORNER_COS = 0.8  # plates that meet at a greater angle than this form a corner
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Seam:
     is_air_guessed: bool = False
     """Only the weld's shape says which side is air."""
     is_air_in_doubt: bool = False
+    is_outside_corner: bool = False
     doubts: tuple[str, ...] = ()
     """Why this may be no weld."""
     is_chosen: bool = True
@@ -44,6 +48,20 @@ class Seams:
     def chosen(self) -> dict[int, Seam]:
         """The seams to measure, by their numbers."""
         return {number: seam for number, seam in enumerate(self.seams, 1) if seam.is_chosen}
+
+
+def is_corner(stations: np.ndarray) -> bool:
+    return typical(dots(stations["plates"][:, 0], stations["plates"][:, 1])) > -_CORNER_COS
+
+
+def plate_normals(stations: np.ndarray) -> np.ndarray:
+    """(n, 2, 3), towards the air."""
+    ups, plates = stations["up"][:, None], stations["plates"]
+    return units(ups - plates * dots(plates, ups)[..., None])
+
+
+def place_text(point: np.ndarray) -> str:
+    return ", ".join(str(round(part)) for part in point.tolist())
 
 
 def typical(values: np.ndarray) -> float:

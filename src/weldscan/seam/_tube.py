@@ -8,3 +8,8 @@ def rolled(x: np.ndarray, z: np.ndarray, bend: np.ndarray | float) -> tuple[np.n
     bend = np.nan_to_num(bend)
     turn = x * bend
     return x * (1 + bend * z) * np.sinc(turn / np.pi), z * np.cos(turn) - x * turn / 2 * np.sinc(turn / 2 / np.pi) ** 2
+
+
+def unrolled(x: np.ndarray, z: np.ndarray, bend: float) -> tuple[np.ndarray, np.ndarray]:
+    """The reverse of `rolled`, for a bend that is not 0."""
+    return np.arctan2(bend * x, 1 + bend * z) / bend, (np.hypot(bend * x, 1 + bend * z) - 1) / bend

@@ -17,6 +17,7 @@ _PITCH_POINTS = 120
 _LINE_LIKE = 0.6  # of the mean spacing; closer neighbours lie on a line
 _ACROSS = math.radians(12)  # lines within this of square to the weld become its sections
 _ALONG = math.radians(78)  # lines beyond this run along the weld, and no slab makes them overlap
+_COLUMN = 0.3  # of the spacing along a line; a wider column merges that line's points, and blurs the toe
 _SLANTED_PITCHES = 1.2
 _EMPTY_SLAB, _OFTEN = 0.2, 0.12  # slabs that often hold this share of the fullest fall between laser lines
 
@@ -54,8 +55,7 @@ def slice_cloud(
         lambda span: choose_points(points, offsets, placements, (thin, thick), reach, *span, is_kept),
         spans(len(placements), _SECTIONS_PER_TASK),
     )
-    # A column holds about seven points of a slab, or one of a line.
-    column = spacing**2 / reach if reach else min(spacing, 3.5 * spacing**2 / thin)
+    column = _COLUMN * (spacing**2 / reach if reach else min(spacing, 3.5 * spacing**2 / thin))
     return points.compress(is_kept, axis=0), np.concatenate([[0], _counts(is_kept, offsets).cumsum()]), column
 
 

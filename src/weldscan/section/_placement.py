@@ -3,7 +3,7 @@
 import numpy as np
 
 from weldscan._compiled.vector import dots, units
-from weldscan.seam import Seam, interpolate, typical
+from weldscan.seam import LAP, Seam, interpolate, is_corner, plate_normals, typical
 
 PLACEMENT = np.dtype(
     [
@@ -11,6 +11,7 @@ PLACEMENT = np.dtype(
         ("tangent", "f8", 3),  # so that across = tangent × up
         ("across", "f8", 3),
         ("up", "f8", 3),
+        ("bend", "f8"),  # 1/mm; if not 0, x and z are those of a tube's wall developed flat
         ("toe_x", "f8", 2),  # left and right
         ("toe_z", "f8", 2),
         ("plate_dx", "f8", 2),  # unit vectors along the plates, away from the weld
@@ -60,16 +61,28 @@ def place_sections(seam: Seam, stations: np.ndarray, positions: np.ndarray) -> n
     placements["toe_x"], placements["toe_z"] = between(dots(toes, acrosses[:, None])), between(toe_z) - depth
     dx, dz = between(dots(stations["plates"], acrosses[:, None])), between(dots(stations["plates"], ups[:, None]))
     placements["plate_dx"], placements["plate_dz"] = dx / np.hypot(dx, dz), dz / np.hypot(dx, dz)
-    placements["plate_length"] = [typical(stations["plate_lengths"][:, end]) for end in (0, 1)]
+    placements["bend"] = between(stations["bend"])
+    for end in (0, 1):  # a weld that drifts out of view has both plates for a part of its length
+        lengths = stations["plate_lengths"][:, end]
+        placements["plate_length"][:, end] = typical(lengths[lengths > 0]) if lengths.any() else 0.0
     placements["plate_gap"] = interpolate(positions, along, _neighbours(stations["plate_gaps"]).max(axis=0), period)
     placements["thickness"] = np.nan
-    for end in (0, 1):
-        known = np.isfinite(stations["behind"][:, end])
-        if np.isfinite(typical(stations["behind"][:, end])):
-            thickness = _steady(stations["behind"][known, end])
-            placements["thickness"][:, end] = interpolate(positions, along[known], thickness, period)
+    for end, thickness in enumerate(_plate_thicknesses(stations).T):
+        if np.isfinite(typical(thickness)):
+            known = np.isfinite(thickness)
+            placements["thickness"][:, end] = interpolate(positions, along[known], _steady(thickness[known]), period)
     _set_window(placements, stations)
     return placements
+
+
+def _plate_thicknesses(stations: np.ndarray) -> np.ndarray:
+    """(n, 2). Under the upper plate of a lap joint, the nearest face may be the underside of the lower one."""
+    behind = stations["behind"].copy()
+    if np.bincount(stations["joint"]).argmax() == LAP and not is_corner(stations):
+        steps = dots(stations["toes"][:, 1] - stations["toes"][:, 0], plate_normals(stations).mean(axis=1))
+        upper, step = int(typical(steps) > 0), np.abs(steps)
+        behind[:, upper] = np.minimum(behind[:, upper], step)
+    return behind
 
 
 def _set_window(placements: np.ndarray, stations: np.ndarray) -> None:

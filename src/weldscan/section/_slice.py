@@ -15,8 +15,11 @@ from weldscan.seam import Path, Survey
 
 CUT, OWN = 0, 1  # a point where a plane cuts a triangle; one of the scan's own points near the plane
 LONGEST_PIECE_MM = 0.15  # a longer cut through a triangle gets several points, so that a gap means a hole
-_GRID = 24  # cells a side of the table that finds a point's place on a curved path
+_GRID_MM, _GRID_CELLS = 3.0, 30_000  # the table that finds a point's place on a curved path: its cell, and its size
+_BESIDE_MM = 60.0  # and how far it reaches beyond the path
 _BEND_MARGIN = 2.0  # inside a bend, planes crowd closer than they are on the path
+_CORNER_MARGIN, _CORNER_MM = 6.0, 20.0  # the more so in a bend of smaller radius than this
+_FLAT_PER_MM = 1e-6
 _SKEW = 0.0137  # orders the corners of a gridded scan, where many are level with each other
 
 
@@ -29,8 +32,9 @@ class Planes(NamedTuple):
     """Distance between the path's points; 0 for a straight path."""
     period: float
     grid: np.ndarray
-    grid_low: Vec
-    grid_scale: Vec
+    grid_map: np.ndarray
+    """(4, 3): the grid's low corner, and its three axes in cells per mm."""
+    margin: float
     step: float
     sections: np.ndarray
     """For each multiple of the step, its section, or -1."""
@@ -81,19 +85,28 @@ def slice_scan(
 def path_planes(path: Path, multiples: np.ndarray, step: float, halves: tuple[float, float]) -> Planes:
     sections = np.full(multiples.max() + 1, -1)
     sections[multiples] = np.arange(len(multiples))
-    low, high = path.points.min(axis=0) - 40, path.points.max(axis=0) + 40
-    grid = np.zeros((1, 1, 1), np.int64)
-    if not path.is_straight:
-        centres = (np.indices((_GRID,) * 3).reshape(3, -1).T + 0.5) * (high - low) / _GRID
-        stride = max(1, len(path.points) // 150)
-        samples = path.points[::stride] - low
-        grid = (stride * (dots(samples, samples) - 2 * centres @ samples.T).argmin(axis=1)).reshape((_GRID,) * 3)
+    grid, grid_map = (np.zeros((1, 1, 1), np.int64), np.zeros((4, 3))) if path.is_straight else _path_grid(path)
+    is_sharp = np.linalg.norm(path.bend(), axis=1).max() > 1 / _CORNER_MM if not path.is_straight else False
+    margin = 1.0 if path.is_straight else _CORNER_MARGIN if is_sharp else _BEND_MARGIN
     sample = 0.0 if path.is_straight else path.length / (len(path.points) - 1)
     period = path.length if path.is_ring else 0.0
     points, tangents = np.ascontiguousarray(path.points), np.ascontiguousarray(path.tangents)
-    return Planes(
-        points, tangents, sample, period, grid, tuple(low), tuple(_GRID / (high - low)), step, sections, *halves
-    )
+    return Planes(points, tangents, sample, period, grid, grid_map, margin, step, sections, *halves)
+
+
+def _path_grid(path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """The nearest sample of the path for each cell of a box round it, in its own axes. A flat path needs one layer."""
+    stride, middle = max(1, len(path.points) // 300), path.points.mean(axis=0)
+    axes = np.linalg.eigh((path.points - middle).T @ (path.points - middle))[1].T
+    samples = (path.points[::stride] - middle) @ axes.T
+    low, size = samples.min(axis=0) - _BESIDE_MM, np.ptp(samples, axis=0) + 2 * _BESIDE_MM
+    is_spread = np.ptp(samples, axis=0) > _GRID_MM
+    cell = max(_GRID_MM, (size[is_spread].prod() / _GRID_CELLS) ** (1 / max(is_spread.sum(), 1)))
+    shape = np.where(is_spread, np.ceil(size / cell), 1).astype(int)
+    centres = low + (np.indices(shape.tolist()).reshape(3, -1).T + 0.5) * size / shape
+    nearest = [(dots(samples, samples) - 2 * part @ samples.T).argmin(axis=1) for part in np.array_split(centres, 30)]
+    grid = stride * np.concatenate(nearest).astype(np.int64).reshape(shape)
+    return grid, np.vstack([middle + low @ axes, axes * (shape / size)[:, None]]).copy(order="C")
 
 
 @kernel
@@ -120,7 +133,7 @@ def _cut(
     sections, per_step, period, half = planes.sections, 1 / planes.step, planes.period, planes.half
     is_curved = planes.sample > 0
     base, tangent, position = row(planes.points, integer(0)), row(planes.tangents, integer(0)), 0.0
-    margin = _BEND_MARGIN if is_curved else 1.0
+    margin = planes.margin
     for index in range(start, stop):
         a = corner(elements, index, integer(0), scale)
         b, c = corner(elements, index, last_corner // 2, scale), corner(elements, index, last_corner, scale)
@@ -165,9 +178,11 @@ def _cut(
 
 @leaf
 def nearest_on_path(planes: Planes, point: Vec) -> tuple[Vec, Vec, float]:
-    offset, scale, last = minus(point, planes.grid_low), planes.grid_scale, len(planes.points) - 1
-    i, j, k = offset[0] * scale[0], offset[1] * scale[1], offset[2] * scale[2]
-    if not (0 <= i < _GRID and 0 <= j < _GRID and 0 <= k < _GRID):
+    grid_map, last, (rows, columns, layers) = planes.grid_map, len(planes.points) - 1, planes.grid.shape
+    offset = minus(point, row(grid_map, integer(0)))
+    i, j = dot(offset, row(grid_map, integer(1))), dot(offset, row(grid_map, integer(2)))
+    k = dot(offset, row(grid_map, integer(3)))
+    if not (0 <= i < rows and 0 <= j < columns and 0 <= k < layers):
         return (math.nan, 0.0, 0.0), (1.0, 0.0, 0.0), 0.0
     sample = planes.grid[int(i), int(j), int(k)]
     for attempt in range(12):
@@ -184,7 +199,10 @@ def nearest_on_path(planes: Planes, point: Vec) -> tuple[Vec, Vec, float]:
 @inlined
 def _in_frame(placement: np.record, point: Vec) -> Vec:
     offset = minus(point, vec(placement.origin))
-    return dot(offset, vec(placement.across)), dot(offset, vec(placement.up)), dot(offset, vec(placement.tangent))
+    x, z, bend = dot(offset, vec(placement.across)), dot(offset, vec(placement.up)), placement.bend
+    if abs(bend) > _FLAT_PER_MM:
+        x, z = math.atan2(bend * x, 1 + bend * z) / bend, (norm(bend * x, 1 + bend * z) - 1) / bend
+    return x, z, dot(offset, vec(placement.tangent))
 
 
 @inlined

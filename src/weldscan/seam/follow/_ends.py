@@ -13,7 +13,7 @@ from weldscan._compiled.numeric import integer
 from weldscan._compiled.vector import Vec, corner, cross, dot, minus
 from weldscan.seam._names import BUTT
 from weldscan.seam._seam import Seam, typical
-from weldscan.seam.follow._trace import mirrored
+from weldscan.seam.recognise._station import mirrored
 from weldscan.seam.survey._survey import Survey
 
 _STRIP_MM = 0.75  # half-width of the strip along the crown in which the end is looked for

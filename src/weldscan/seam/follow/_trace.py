@@ -1,24 +1,30 @@
 """Follow a weld from a seed to both its ends, or all the way round."""
 
+import math
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._compiled.jit import kernel
-from weldscan._compiled.numeric import integer
-from weldscan._compiled.vector import Vec, dot, length, minus, moved, times, unit, vec
-from weldscan.seam.recognise._station import FOUND, NO_SURFACE, STATION, probe
+from weldscan.seam.recognise._probe import Sought, joined, probe
+from weldscan.seam.recognise._station import mirrored
 from weldscan.seam.survey._sketch import Sketch
 
+LONGEST_BREAK_MM = 40.0  # of flush or hidden weld within one seam
 _SHORT_STEP_MM, _LONG_STEP_MM = 1.5, 8.0
+_ON_COURSE_MM, _ON_COURSE_SLOPE = 0.1, 0.07  # a station this near to where it was expected lengthens the step
 _BASELINE_MM = 3.5  # the heading comes from stations at least this far apart, or toe ripples would steer
-_LONGEST_BREAK_MM = 40.0  # of flush or hidden weld within one seam
 _LONGEST_HOLE_MM = 12.0
+_BARE_STEPS = 2  # with no weld though all is in view; a weld that is lost in fewer runs off the scan's edge
 _SIDEWAYS = 0.5  # slant at which the cut no longer crosses whatever is being followed
 _SHORTEST_RING_MM = 25.0
 _STEADY = 0.15  # change of width from one station to the next
-_MOST_STATIONS = 40_000
-_RAN_OFF, _FADED, _CLOSED = 0, 1, 2
+_LOOP_STATIONS = 12  # a trace that comes back to where it was this long ago is going round in a loop
+_MOST_STATIONS = 10_000
+
+
+class _End(Enum):
+    RAN_OFF, FADED, CLOSED = auto(), auto(), auto()
 
 
 class Trace(NamedTuple):
@@ -31,18 +37,16 @@ class Trace(NamedTuple):
     """Without the breaks."""
 
 
-def trace_weld(sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, is_fixed: bool) -> Trace:
+def trace_weld(sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, toes: int, is_fixed: bool) -> Trace:
     """`seed` holds one station, found in the plane square to `tangent`. A fixed tangent is never steered."""
-    ahead, behind = np.empty(_MOST_STATIONS, STATION), np.empty(_MOST_STATIONS, STATION)
-    ahead[:1] = behind[:1] = seed
-    count, end, bead_length = _march(sketch, tuple(tangent), is_fixed, ahead)
-    if end == _CLOSED:
-        return Trace(ahead[:count].copy(), True, (True, True), bead_length)
-    back_count, back_end, back_length = _march(sketch, tuple(-tangent), is_fixed, behind)
-    stations = np.concatenate([mirrored(behind[1:back_count][::-1]), ahead[:count]])
+    ahead, end, bead_length = _march(sketch, seed, tangent, toes, is_fixed)
+    if end is _End.CLOSED:
+        return Trace(ahead, True, (True, True), bead_length)
+    behind, back_end, back_length = _march(sketch, seed, -tangent, toes, is_fixed)
+    stations = joined([mirrored(behind[:0:-1]), ahead])
     if lap := _first_lap(stations):
         return Trace(stations[-lap:], True, (True, True), bead_length + back_length)
-    return Trace(stations, False, (back_end == _RAN_OFF, end == _RAN_OFF), bead_length + back_length)
+    return Trace(stations, False, (back_end is _End.RAN_OFF, end is _End.RAN_OFF), bead_length + back_length)
 
 
 def _first_lap(stations: np.ndarray) -> int:
@@ -55,61 +59,53 @@ def _first_lap(stations: np.ndarray) -> int:
     return nearest + (nearest == len(centres) - 1) if apart[nearest] < _LONG_STEP_MM / 2 + 1 else 0
 
 
-def mirrored(stations: np.ndarray) -> np.ndarray:
-    """The same stations with left and right swapped, as seen when travelling the other way."""
-    swapped = stations.copy()
-    for name in ("toes", "plates", "plate_lengths", "plate_gaps", "behind", "ahead"):
-        swapped[name] = stations[name][:, ::-1]
-    return swapped
-
-
-def inside_out(stations: np.ndarray) -> np.ndarray:
-    """The same stations with air and metal swapped."""
-    turned = mirrored(stations)
-    turned["behind"], turned["ahead"] = turned["ahead"].copy(), turned["behind"].copy()
-    turned["rise"], turned["sag"] = stations["sag"], stations["rise"]
-    turned["up"], turned["crown"] = -stations["up"], -stations["crown"]
-    return turned
-
-
-@kernel
-def _march(sketch: Sketch, tangent: Vec, is_fixed: bool, stations: np.ndarray) -> tuple[int, int, float]:
-    """Add stations after the first. Returns their number, how the weld ended, and the length of bead."""
-    count, width, joint = integer(1), stations[0].width, stations[0].joint
-    short = max(_SHORT_STEP_MM, sketch.reach)
-    step, missed, blank, travelled, bead_length = short, 0.0, 0.0, 0.0, 0.0
-    while count < len(stations):
-        last = stations[count - 1]
-        centre = vec(last.centre)
-        home = minus(vec(stations[0].centre), centre)
-        if travelled > _SHORTEST_RING_MM + width and length(home) < 1.5 * step + missed + 1 and dot(home, tangent) > 0:
-            return count, _CLOSED, bead_length
-        for earlier in range(count - 12 if count % 8 == 0 else 0):
-            if length(minus(vec(stations[earlier].centre), centre)) < short:
-                return count, _FADED, bead_length  # going round in a loop that does not hold the seed
-        aim = moved(centre, tangent, missed + step)
-        outcome = probe(sketch, aim, tangent, vec(last.up), width, joint, stations, count)
-        if outcome != FOUND:
+def _march(
+    sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, toes: int, is_fixed: bool
+) -> tuple[np.ndarray, _End, float]:
+    """The stations from the seed onwards, how the weld ended, and the length of bead."""
+    stations, centres, end = [seed], [seed["centre"][0]], _End.FADED
+    width, joint, short = float(seed["width"][0]), int(seed["joint"][0]), max(_SHORT_STEP_MM, sketch.reach)
+    step, missed, blank, bare, travelled, bead_length = short, 0.0, 0.0, 0, 0.0, 0.0
+    while len(stations) < _MOST_STATIONS and not _is_looping(centres, short):
+        last, home = stations[-1][0], centres[0] - centres[-1]
+        is_home = math.hypot(*home) < 1.5 * step + missed + 1 and home @ tangent > 0
+        if is_home and travelled > _SHORTEST_RING_MM + width:
+            end = _End.CLOSED
+            break
+        aim = centres[-1] + (missed + step) * tangent
+        station, has_surface, is_bare = probe(sketch, np.array([aim, tangent, last["up"]]), Sought(joint, width, toes))
+        if station is None:
             if step == short:
-                missed, blank = missed + step, blank + step if outcome == NO_SURFACE else 0.0
-            if blank > _LONGEST_HOLE_MM or missed > min(_LONGEST_BREAK_MM, 3 * width + bead_length):
-                return count, _RAN_OFF if missed - blank < 2.5 * width and blank > 0 else _FADED, bead_length
+                missed, blank, bare = missed + step, 0.0 if has_surface else blank + step, bare + is_bare
+            if blank > _LONGEST_HOLE_MM or missed > min(LONGEST_BREAK_MM, 3 * width + bead_length):
+                end = _End.RAN_OFF if bare <= _BARE_STEPS else _End.FADED
+                break
             step = short
             continue
-        found = stations[count]
-        if found.slant > _SIDEWAYS and last.slant > _SIDEWAYS and travelled > 4 * _BASELINE_MM:
-            return count, _FADED, bead_length
-        centre = vec(found.centre)
-        travelled, bead_length, missed, blank = travelled + missed + step, bead_length + step, 0.0, 0.0
-        is_on_course = length(minus(centre, aim)) < 0.1 + 0.07 * step
+        found = station[0]
+        if min(found["slant"], last["slant"]) > _SIDEWAYS and travelled > 4 * _BASELINE_MM:
+            break
+        travelled, bead_length, missed, blank, bare = travelled + missed + step, bead_length + step, 0.0, 0.0, 0
+        is_on_course = math.dist(found["centre"], aim) < _ON_COURSE_MM + _ON_COURSE_SLOPE * step
         step = min(1.5 * step, max(_LONG_STEP_MM, short)) if is_on_course else max(step / 1.5, short)
         # Where a bead fades, its centre sinks or swerves, and would steer the trace off the weld.
-        is_steady = not is_fixed and abs(found.width - width) < _STEADY * width
-        width += 0.3 * (found.width - width)
-        for earlier in range(count - 1 if is_steady else -1, -1, -1):
-            chord = minus(centre, vec(stations[earlier].centre))
-            if length(chord) > _BASELINE_MM:
-                tangent = unit(moved(times(tangent, 0.25), unit(chord), 1.0))
-                break
-        count += 1
-    return count, _FADED, bead_length
+        if not is_fixed and abs(found["width"] - width) < _STEADY * width:
+            tangent = _steered(tangent, centres, found["centre"])
+        width += 0.3 * float(found["width"] - width)
+        stations.append(station)
+        centres.append(found["centre"])
+    return joined(stations), end, bead_length
+
+
+def _is_looping(centres: list[np.ndarray], near: float) -> bool:
+    if len(centres) % (2 * _LOOP_STATIONS):
+        return False
+    return bool(np.linalg.norm(np.array(centres[1:-_LOOP_STATIONS]) - centres[-1], axis=1).min() < near)
+
+
+def _steered(tangent: np.ndarray, centres: list[np.ndarray], centre: np.ndarray) -> np.ndarray:
+    for earlier in reversed(centres):
+        if (apart := math.dist(centre, earlier)) > _BASELINE_MM:
+            heading = tangent / 4 + (centre - earlier) / apart
+            return heading / math.hypot(*heading)
+    return tangent

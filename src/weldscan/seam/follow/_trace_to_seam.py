@@ -1,60 +1,54 @@
-"""Turn a trace into a seam: its true path, its air side, and its root."""
+"""Turn a trace into a seam: its true path, its stations square to that, and its root."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from weldscan._compiled.threads import in_parallel, spans
-from weldscan._compiled.vector import dots, units
-from weldscan.seam._names import BUTT, FILLET
-from weldscan.seam._seam import Seam, typical
+from weldscan._compiled.vector import dots
+from weldscan.seam._names import BUTT
+from weldscan.seam._seam import Seam, is_corner, plate_normals, typical
 from weldscan.seam.follow._centre_line import Path, fit_path, interpolate
-from weldscan.seam.follow._trace import Trace, inside_out
-from weldscan.seam.recognise._station import STATION, probe_all
+from weldscan.seam.follow._round_corners import path_round_corners
+from weldscan.seam.follow._trace import LONGEST_BREAK_MM, Trace
+from weldscan.seam.recognise._probe import Sought, probe_all
 from weldscan.seam.survey._sketch import Sketch
 
-_STATION_MM = 3.0
-_FEWEST_STATIONS = 24
+_STATION_MM, _FARTHEST_STATION_MM = 3.0, 6.0
+_FEWEST_STATIONS, _ENOUGH_STATIONS = 24, 150
 _BEYOND_MM = 1.0  # the trace stops up to a step short of the ends
-_STATIONS_PER_TASK = 25
 _ROOT_SHARE = 0.25  # of the stations must show a root bead, or the underside counts as flat
 _SAME_WIDTH = 0.08  # face and root closer in width than this are told apart by height
-_MOST_SLANT = 0.2  # a weld runs along its path; a slanted cut through a pipe or a corner only looks like one
+_SLANT_SLACK = 0.1
+_HALF_SEEN_MM = 6.0  # a shorter stretch that shows one toe is only the ragged edge of the scan
+_CORNER_STATION_MM = 1.5
+_WELDED_CORNER = 0.4  # rad that the weld must really turn through, where its upright part has a corner
 
 
-def seam_of_trace(sketch: Sketch, trace: Trace, axis: np.ndarray | None, air: np.ndarray | None) -> Seam | None:
-    """None if the trace turns out to be no weld."""
+def seam_of_trace(sketch: Sketch, trace: Trace, toes: int, axis: np.ndarray | None) -> Seam | None:
+    """None if too little is left of it in planes square to its path."""
     stations, joint = _squarely_cut(trace.stations), int(np.bincount(trace.stations["joint"]).argmax())
-    width = typical(stations["width"])
-    path = fit_path(stations["centre"], width, trace.is_ring, axis)
+    sought = Sought(joint, typical(stations["width"]), toes)
+    path = fit_path(stations["centre"], sought.width, trace.is_ring, axis)
     # The trace cut at a slant wherever it was still turning, so look again, square to the path.
-    for _ in range(2 if path.length < 4 * width else 1):
-        stations = _probe_along(sketch, path, stations, width, joint)
-        if len(stations) < _FEWEST_STATIONS / 4 or typical(stations["slant"]) > _MOST_SLANT:
+    for _ in range(2 if path.length < 4 * sought.width else 1):
+        stations = _probe_along(sketch, path, stations, sought)
+        if len(stations) < _FEWEST_STATIONS / 4:
             return None
-        path = fit_path(stations["centre"], width, trace.is_ring, axis)
-    stations = _ignore_far_wall(stations, path)
-    side = air_side(stations, air)
-    if side < 0 and is_corner(stations):
-        return None  # a rounded or chamfered edge of the part
-    if side < 0 or (side == 0 and joint != FILLET and _is_mostly_sunk(stations)):
-        stations = inside_out(stations)
-    root = _root(sketch, path, stations) if joint == BUTT else stations[:0]
-    if not len(root):
-        return Seam(path, joint, (stations,), trace.is_cut, is_air_guessed=side == 0)
-    surfaces = face_first(stations, root)
+        path = fit_path(stations["centre"], sought.width, trace.is_ring, axis)
+    seam = Seam(path, joint, (stations,), trace.is_cut)
+    if is_corner(stations) and axis is None and not (path.is_straight and all(trace.is_cut)):
+        seam = _round_corners(sketch, seam, sought) or seam
+    return replace(seam, surfaces=(_ignore_far_wall(seam.face, seam.path),))
+
+
+def with_root(sketch: Sketch, seam: Seam, axis: np.ndarray | None) -> Seam:
+    """Add the weld on the other face of a butt joint's plates, if the scan shows one."""
+    if seam.joint != BUTT or seam.is_outside_corner or not len(root := _root(sketch, seam.path, seam.face)):
+        return seam
+    surfaces, path = face_first(seam.face, root), seam.path
     if surfaces[0] is root:
-        path = fit_path(root["centre"], typical(root["width"]), trace.is_ring, axis)
-    return Seam(path, joint, surfaces, trace.is_cut)
-
-
-def air_side(stations: np.ndarray, air: np.ndarray | None) -> int:
-    """1 if `up` points to the air and -1 if not, going by the plates' other face or a given direction; else 0."""
-    behind, ahead = (np.array([typical(stations[name][:, end]) for end in (0, 1)]) for name in ("behind", "ahead"))
-    is_backed, is_faced = np.isfinite(behind) & ~(ahead < behind), np.isfinite(ahead) & ~(behind < ahead)
-    if is_faced.all() or (is_faced.any() and not is_backed.any() and _is_an_edge_sized_corner(stations)):
-        return -1
-    if is_backed.any():
-        return 1
-    return 0 if air is None else 1 if (stations["up"] @ air).mean() > -0.05 * np.linalg.norm(air) else -1
+        path = fit_path(root["centre"], typical(root["width"]), path.is_ring, axis)
+    return replace(seam, path=path, surfaces=surfaces)
 
 
 def face_first(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,58 +58,72 @@ def face_first(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return (other, one) if is_other else (one, other)
 
 
-def is_corner(stations: np.ndarray) -> bool:
-    return typical(dots(stations["plates"][:, 0], stations["plates"][:, 1])) > -0.8
-
-
-def _is_an_edge_sized_corner(stations: np.ndarray) -> bool:
-    """A plate's edge shows the other face only under the plate, which is about as thick as the edge is high."""
-    if not is_corner(stations):
-        return False
-    ahead = np.array([typical(stations["ahead"][:, end]) for end in (0, 1)])
-    height = np.array([typical(stations["plate_lengths"][:, end]) for end in (1, 0)]) + 2 * typical(stations["width"])
-    return bool((ahead < height).any())
-
-
-def _is_mostly_sunk(stations: np.ndarray) -> bool:
-    return bool((stations["sag"] - stations["rise"]).sum() > 0) and not is_corner(stations)
+def _round_corners(sketch: Sketch, seam: Seam, sought: Sought) -> Seam | None:
+    """The same fillet along the outline of its upright part, if it is welded round a corner of that."""
+    if not (found := path_round_corners(sketch, seam.face)):
+        return None
+    path, ups = found
+    stride = max(1, round(_CORNER_STATION_MM / path.positions[1]))
+    planes = np.stack([path.points, path.tangents, ups], axis=1)[:-1:stride]
+    stations = probe_all(sketch, planes, np.full(len(planes), sought.width), sought)
+    if len(stations) < _FEWEST_STATIONS / 4:
+        return None
+    along = path.locate(stations["centre"])
+    stations, along = stations[np.argsort(along)], np.sort(along)
+    is_cut = (True, True)
+    breaks = np.diff(along, append=along[0] + path.length if path.is_ring else np.inf)
+    if breaks.max() > LONGEST_BREAK_MM:
+        first = breaks.argmax() + 1
+        stations, along, breaks = (np.roll(values, -first) for values in (stations, along, breaks))
+        along = np.unwrap(along, period=path.length, discont=0) if path.is_ring else along
+        stretch = np.r_[0, (breaks[:-1] > LONGEST_BREAK_MM).cumsum()]
+        own = np.linalg.norm(stations["centre"] - seam.face["centre"][len(seam.face) // 2], axis=1).argmin()
+        stations, along = stations[stretch == stretch[own]], along[stretch == stretch[own]]
+        is_cut = (
+            not path.is_ring and along[0] < sought.width,
+            not path.is_ring and along[-1] > path.length - sought.width,
+        )
+        path = replace(path.between(along[0], along[-1]), is_ring=False)
+    is_turning = (path.tangents @ path.tangents[0]).min() < np.cos(_WELDED_CORNER)
+    if not is_turning or path.length < seam.path.length - sought.width:
+        return None
+    return replace(seam, path=path, surfaces=(stations,), is_cut=(bool(is_cut[0]), bool(is_cut[1])))
 
 
 def _ignore_far_wall(stations: np.ndarray, path: Path) -> np.ndarray:
     """The opposite side of a pipe is not the other face of its wall."""
     bend = interpolate(path.locate(stations["centre"]), path.positions, path.bend())
-    stations = stations.copy()
-    for end in (0, 1):
-        plates = stations["plates"][:, end]
-        inward = dots(bend, units(stations["up"] - plates * dots(plates, stations["up"])[:, None]))
-        for name, sign in (("behind", -1), ("ahead", 1)):
-            distances = stations[name][:, end]
-            distances[distances * sign * inward > 1] = np.nan
+    stations, inward = stations.copy(), dots(bend[:, None], plate_normals(stations))
+    for name, sign in (("behind", -1), ("ahead", 1)):
+        stations[name][stations[name] * sign * inward > 1] = np.nan
     return stations
 
 
-def _probe_along(sketch: Sketch, path: Path, known: np.ndarray, width: float, joint: int) -> np.ndarray:
-    count = max(_FEWEST_STATIONS, int(path.length / _STATION_MM))
+def _probe_along(sketch: Sketch, path: Path, known: np.ndarray, sought: Sought) -> np.ndarray:
+    count = np.clip(
+        path.length / _STATION_MM, _FEWEST_STATIONS, max(_ENOUGH_STATIONS, path.length / _FARTHEST_STATION_MM)
+    )
     beyond = 0 if path.is_ring else _BEYOND_MM
-    positions = np.linspace(-beyond, path.length + beyond, count, endpoint=not path.is_ring)
+    positions = np.linspace(-beyond, path.length + beyond, int(count), endpoint=not path.is_ring)
     along = path.locate(known["centre"])
     order = np.argsort(along)
     period = path.length if path.is_ring else None
     ups, widths = (interpolate(positions, along[order], known[name][order], period) for name in ("up", "width"))
-    return _probe(sketch, np.stack([*path.at(positions), ups], axis=1), (widths + width) / 2, joint)
+    planes = np.stack([*path.at(positions), ups], axis=1)
+    return _squarely_cut(probe_all(sketch, planes, (widths + sought.width) / 2, sought))
 
 
 def _root(sketch: Sketch, path: Path, face: np.ndarray) -> np.ndarray:
-    """The stations of the weld on the other face of the plates, if the scan shows one."""
     depth = (typical(face["behind"][:, 0]) + typical(face["behind"][:, 1])) / 2
     if not np.isfinite(depth):
         return face[:0]
     tangents = path.at(path.locate(face["centre"]))[1]
     planes = np.stack([face["centre"] - depth * face["up"], tangents, -face["up"]], axis=1)
-    root = _probe(sketch, planes, np.zeros(len(planes)), BUTT)
-    if len(root) < _ROOT_SHARE * len(face):
+    some = planes[:: len(planes) // _FEWEST_STATIONS + 1]
+    root = _squarely_cut(probe_all(sketch, some, np.zeros(len(some)), Sought(BUTT)))
+    if len(root) < _ROOT_SHARE * len(some):
         return face[:0]
-    root = _probe(sketch, planes, np.full(len(planes), typical(root["width"])), BUTT)
+    root = _squarely_cut(probe_all(sketch, planes, np.full(len(planes), typical(root["width"])), Sought(BUTT)))
     # On a thin plate the nearest surface can be the face again.
     root = root[_depths(root, path) > depth / 2]
     for end in (0, 1):  # under a wide face, a root's plates may not show their other side
@@ -127,14 +135,11 @@ def _depths(root: np.ndarray, path: Path) -> np.ndarray:
     return dots(root["centre"] - path.at(path.locate(root["centre"]))[0], root["up"]) if len(root) else np.empty(0)
 
 
-def _probe(sketch: Sketch, planes: np.ndarray, widths: np.ndarray, joint: int) -> np.ndarray:
-    stations = np.zeros(len(planes), STATION)
-    in_parallel(
-        lambda span: probe_all(sketch, planes, widths, joint, *span, stations), spans(len(planes), _STATIONS_PER_TASK)
-    )
-    return _squarely_cut(stations[stations["score"] > 0])
-
-
 def _squarely_cut(stations: np.ndarray) -> np.ndarray:
-    """Without the stations whose plane grazes an end face, or had not yet turned square to the weld."""
-    return stations[stations["slant"] <= 2 * typical(stations["slant"]) + _MOST_SLANT / 2]
+    """Without the stations whose plane grazes an end, or had not yet turned square to the weld."""
+    is_kept = stations["slant"] <= 2 * typical(stations["slant"]) + _SLANT_SLACK
+    is_half = ~stations["plate_lengths"].all(axis=1)
+    for first, stop in np.flatnonzero(np.diff(is_half, prepend=False, append=False)).reshape(-1, 2):
+        span = np.linalg.norm(stations["centre"][stop - 1] - stations["centre"][first])
+        is_kept[first:stop] &= span > _HALF_SEEN_MM or is_half.all()
+    return stations[is_kept]

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from weldscan._compiled.jit import leaf, routine
+from weldscan._compiled.jit import kernel, leaf
 from weldscan._compiled.numeric import integer, norm
 from weldscan.seam._names import BUTT, FILLET, LAP
+from weldscan.seam.recognise._rough_section import RoughSection
 from weldscan.seam.recognise._straight_runs import above
 
 ANY_JOINT = -1
@@ -24,29 +25,59 @@ JOINT_SHAPE = np.dtype(
     ]
 )
 
-LOWEST_BEAD_MM = 0.12  # and five times the noise; anything lower counts as ground flush
 _NARROWEST_MM = 1.5
 _SHORTEST_LEG_MM = 1.5  # a scanner rounds a bare corner by less
 _WIDEST_MM = 65.0
 _HIGHEST_FLANK_MM = 2.5  # of a butt weld, that stands square to the plate
-_SHORTEST_PLATE_MM = 2.0  # a shorter run may be any piece of a curve
+SHORTEST_PLATE_MM = 2.0  # a shorter run may be any piece of a curve
 _WIDEST_TERRACE_MM = 4.0  # that a pass of a fillet leaves parallel to a plate
 _LEAST_STEP_MM = 0.5  # between plates, where no bead rises above the higher one
 _LAP_SLOPE = 0.4  # a weld between plates of different thickness is tapered more gently
-_SAME_PLATE_COS = math.cos(math.radians(5))
+SAME_PLATE_COS = math.cos(math.radians(5))
 _BUTT_COS = math.cos(math.radians(35))
 _SHORT_PLATE_COS = math.cos(math.radians(12))
 _FILLET_COS = math.cos(math.radians(140))
 _SQUARE_COS = math.cos(math.radians(75))
 _TOE_LEVEL = 0.15  # of the bead's height; where the flank passes it is steadier than where it leaves the plate
+_FEWEST_SAMPLES = 3  # across a bead, or along a leg
+_STEEPEST_STEP = 2.0  # slope of a lap weld; a steeper one is a bare edge
+_TALLEST = 0.75  # of its width; no butt weld stands higher
+# The least plate beside a weld, in widths. Plates in one plane vouch for each other; a taper has no bead to.
+_PLATE_WIDTHS, _COPLANAR_PLATE_WIDTHS, _TAPER_PLATE_WIDTHS = 0.5, 0.1, 1.0
+_FILLET_PLATE_WIDTHS, _BASE_WIDTHS = 0.2, 0.33  # the shorter and the longer
+_UNEQUAL_LEGS = 3.5
+_DEEPEST_LEGS, _FULLEST_LEGS = 0.35, 1.3  # how far a fillet's face may lie behind a plate, and from the root
+_THROAT_LEGS, _THINNEST_THROAT_MM = 0.25, 0.8  # with less, the corner is bare
+_PROUD, _OUTSIDE_THROAT_LEGS = 0.4, 0.33  # of the face; undercut takes less, and leaves a fuller throat
+_TERRACE_LEGS = 0.45
+_SPECIMEN_MM, _SPECIMEN_WIDTHS = 8.0, 0.7  # of plate on each side of a bead
 _MOST_SHAPES = 64
 
 
-@routine
-def find_joint_shapes(curve: np.ndarray, runs: np.ndarray, step: float, noise: float) -> np.ndarray:
+def joint_shapes(section: RoughSection) -> np.ndarray:
     """Every pair of runs that could be the plates of a weld."""
-    shapes, found = np.empty(_MOST_SHAPES, JOINT_SHAPE), 0
-    level = max(LOWEST_BEAD_MM, 5 * noise)
+    shapes = np.empty(_MOST_SHAPES, JOINT_SHAPE)
+    return shapes[: _find_shapes(section.pairs, section.runs, section.step, section.level, shapes)]
+
+
+def unrivalled(shapes: np.ndarray) -> np.ndarray:
+    """Without the shapes of which a better one claims some of the same bead."""
+    if len(shapes) < 2:
+        return shapes
+    own, other = shapes[:, None], shapes[None]
+    overlaps = (other["toe"][..., 0] < own["toe"][..., 1]) & (own["toe"][..., 0] < other["toe"][..., 1])
+    # A "bead" whose top is two long plates with a bead of their own is a thin specimen on a table.
+    is_within = (own["run"][..., 0] < other["run"][..., 0]) & (other["run"][..., 1] < own["run"][..., 1])
+    widths = np.hypot(np.diff(shapes["toe_x"]), np.diff(shapes["toe_z"]))[:, 0]
+    is_specimen = shapes["plate_length"].min(axis=1) > np.maximum(_SPECIMEN_MM, _SPECIMEN_WIDTHS * widths)
+    is_alike = (own["side"] == other["side"]) & (own["joint"] == BUTT) & (other["joint"] == BUTT)
+    carries = is_within & is_alike & is_specimen
+    return shapes[~(overlaps & (carries | ((other["score"] > own["score"]) & ~carries.T))).any(axis=1)]
+
+
+@kernel
+def _find_shapes(curve: np.ndarray, runs: np.ndarray, step: float, level: float, shapes: np.ndarray) -> int:
+    found = 0
     for before in range(len(runs)):
         for after in range(before + 1, len(runs)):
             if found == _MOST_SHAPES or not _are_innermost(curve, runs, before, after, level):
@@ -59,35 +90,15 @@ def find_joint_shapes(curve: np.ndarray, runs: np.ndarray, step: float, noise: f
             if cosine > _BUTT_COS:
                 height = _as_butt(curve, runs, shape, step, level)
             else:
-                height = _as_fillet(curve, runs, shape, step) if cosine > _FILLET_COS else 0.0
+                height = _as_fillet(curve, runs, shape, step, level) if cosine > _FILLET_COS else 0.0
             if height > 0:
                 width = _place_toes(curve, runs, shape, max(_TOE_LEVEL * min(height, 2.0), level / 2))
                 support = min(shape.plate_length[0], shape.plate_length[1])
                 shape.score = min(support, 2 * width) * math.sqrt(width * height)
                 found += max(_NARROWEST_MM, 3 * step) < width < _WIDEST_MM and support > min(
-                    _SHORTEST_PLATE_MM, width / 2
+                    SHORTEST_PLATE_MM, width / 2
                 )
-    return shapes[:found]
-
-
-@leaf
-def is_outdone(shapes: np.ndarray, index: int) -> bool:
-    """Whether a better shape claims some of the same bead."""
-    own = shapes[index]
-    for other in shapes:
-        is_better = _carries(own, other) or (other.score > own.score and not _carries(other, own))
-        if is_better and other.toe[0] < own.toe[1] and own.toe[0] < other.toe[1]:
-            return True
-    return False
-
-
-@leaf
-def _carries(outer: np.record, inner: np.record) -> bool:
-    """Whether a "bead" is a thin specimen on a table: its top is two long plates with a bead of their own."""
-    is_within = outer.run[0] < inner.run[0] and inner.run[1] < outer.run[1] and outer.side == inner.side
-    width = norm(inner.toe_x[1] - inner.toe_x[0], inner.toe_z[1] - inner.toe_z[0])
-    support = min(inner.plate_length[0], inner.plate_length[1])
-    return is_within and outer.joint == inner.joint == BUTT and support > max(8.0, 0.7 * width)
+    return found
 
 
 @leaf
@@ -101,7 +112,7 @@ def _continues(curve: np.ndarray, plate: np.record, other: np.record, level: flo
     near, far = (other.first, plate.last) if other.first > plate.last else (other.last, plate.first)
     apart = norm(curve[near, 0] - curve[far, 0], curve[near, 1] - curve[far, 1])
     off = min(abs(above(plate, curve[near, 0], curve[near, 1])), abs(above(other, curve[far, 0], curve[far, 1])))
-    return _cosine(plate, other) > _SAME_PLATE_COS and off < level + 0.01 * apart
+    return _cosine(plate, other) > SAME_PLATE_COS and off < level + 0.01 * apart
 
 
 @leaf
@@ -127,7 +138,7 @@ def _plate_length(curve: np.ndarray, runs: np.ndarray, start: int, outward: int,
 
 @leaf
 def _as_butt(curve: np.ndarray, runs: np.ndarray, shape: np.record, step: float, level: float) -> float:
-    """Judge nearly parallel plates. Returns the bead's height, or 0 if this is no weld."""
+    """Read nearly parallel plates. Returns the bead's height, or 0 if no weld can lie between them."""
     one, two = runs[shape.run[0]], runs[shape.run[1]]
     x, z = curve[one.last, 0], curve[one.last, 1]
     dx, dz = curve[two.first, 0] - x, curve[two.first, 1] - z
@@ -135,11 +146,11 @@ def _as_butt(curve: np.ndarray, runs: np.ndarray, shape: np.record, step: float,
     rise = sag = bulge = 0.0
     for index in range(one.last, two.first):
         px, pz = curve[index, 0], curve[index, 1]
-        over_chord = (dx * (pz - z) - dz * (px - x)) / width
-        rise = max(rise, min(over_chord, min(above(one, px, pz), above(two, px, pz))))
-        sag = max(sag, -max(over_chord, max(above(one, px, pz), above(two, px, pz))))
+        over_chord, over_one, over_two = (dx * (pz - z) - dz * (px - x)) / width, above(one, px, pz), above(two, px, pz)
+        rise = max(rise, min(over_chord, min(over_one, over_two)))
+        sag = max(sag, -max(over_chord, max(over_one, over_two)))
         bulge += over_chord
-    height, support = max(rise, sag), min(shape.plate_length[0], shape.plate_length[1])
+    height, plate_widths = max(rise, sag), min(shape.plate_length[0], shape.plate_length[1]) / width
     offset = abs(above(one, x + dx / 2, z + dz / 2) - above(two, x + dx / 2, z + dz / 2))
     forward = dx * one.dx + dz * one.dz
     is_lap = offset > _LAP_SLOPE * forward and offset > 2 * height
@@ -151,16 +162,18 @@ def _as_butt(curve: np.ndarray, runs: np.ndarray, shape: np.record, step: float,
     is_level = _cosine(one, two) > _SHORT_PLATE_COS
     if is_lap or height < level:
         shape.side = 1.0 if bulge > 0 else -1.0
-        is_step = offset > max(_LEAST_STEP_MM, level) and forward > max(0.5 * offset, _NARROWEST_MM, 4 * step)
-        return offset / 2 if is_step and is_level and support > (0.5 if is_lap else 1.0) * width else 0.0
+        is_step = offset > max(_LEAST_STEP_MM, level) and forward > max(offset / _STEEPEST_STEP, _NARROWEST_MM)
+        has_plates = is_level and plate_widths > (_PLATE_WIDTHS if is_lap else _TAPER_PLATE_WIDTHS)
+        return offset / 2 if is_step and has_plates and forward > (_FEWEST_SAMPLES + 1) * step else 0.0
     shape.side = 1.0 if rise > sag else -1.0
-    is_supported = support > 0.5 * width or (support > 0.1 * width and offset < height and is_level)
-    return height if is_supported and height < 0.75 * forward else 0.0
+    is_one_plane = is_level and offset < height
+    has_plates = plate_widths > (_COPLANAR_PLATE_WIDTHS if is_one_plane else _PLATE_WIDTHS)
+    return height if has_plates and height < _TALLEST * forward else 0.0
 
 
 @leaf
-def _as_fillet(curve: np.ndarray, runs: np.ndarray, shape: np.record, step: float) -> float:
-    """Judge plates that meet at an angle. Returns the throat, or 0 if this is no weld."""
+def _as_fillet(curve: np.ndarray, runs: np.ndarray, shape: np.record, step: float, level: float) -> float:
+    """Read plates that meet at an angle. Returns the throat, or 0 if no weld can lie between them."""
     one, two = runs[shape.run[0]], runs[shape.run[1]]
     sine = one.dx * two.dz - one.dz * two.dx
     side = 1.0 if sine > 0 else -1.0
@@ -169,36 +182,28 @@ def _as_fillet(curve: np.ndarray, runs: np.ndarray, shape: np.record, step: floa
     leg_one = (root_x - curve[one.last, 0]) * one.dx + (root_z - curve[one.last, 1]) * one.dz
     leg_two = (curve[two.first, 0] - root_x) * two.dx + (curve[two.first, 1] - root_z) * two.dz
     short, long = min(leg_one, leg_two), max(leg_one, leg_two)
-    if short < max(_SHORTEST_LEG_MM, 3 * step) or long > 3.5 * short:
+    if short < max(_SHORTEST_LEG_MM, _FEWEST_SAMPLES * step) or long > _UNEQUAL_LEGS * short:
         return 0.0
-    throat = math.inf
+    throat, deepest, behind = math.inf, 0.0, 0
     for index in range(one.last, two.first + 1):
         x, z = curve[index, 0], curve[index, 1]
-        distance = norm(x - root_x, z - root_z)
-        if min(side * above(one, x, z), side * above(two, x, z)) < -0.35 * short or distance > 1.3 * long:
+        distance, depth = norm(x - root_x, z - root_z), -min(side * above(one, x, z), side * above(two, x, z))
+        if depth > _DEEPEST_LEGS * short or distance > _FULLEST_LEGS * long:
             return 0.0
-        throat = min(throat, distance)
-    support = min(shape.plate_length[0], shape.plate_length[1])
-    if _is_part_of_a_tube(runs, shape, side) or _holds_a_step(runs, shape, max(_WIDEST_TERRACE_MM, 0.45 * short)):
-        return 0.0
-    shape.joint, shape.side = LAP if _ends_in_a_plate(runs, shape) else FILLET, side
+        throat, deepest, behind = min(throat, distance), max(deepest, depth), behind + (depth > level)
     width = norm(curve[two.first, 0] - curve[one.last, 0], curve[two.first, 1] - curve[one.last, 1])
-    is_supported = support > 0.2 * width and max(shape.plate_length[0], shape.plate_length[1]) > 0.33 * width
-    return throat if throat > max(0.25 * short, 0.8, 1.5 * step) and is_supported else 0.0
-
-
-@leaf
-def _is_part_of_a_tube(runs: np.ndarray, shape: np.record, side: float) -> bool:
-    """Whether the surface goes on turning beyond a plate, as the wall of a tube does when cut across."""
-    for end in range(2):
-        plate, outward = runs[shape.run[end]], 2 * end - 1
-        if 0 <= shape.run[end] + outward < len(runs):
-            beyond = runs[shape.run[end] + outward]
-            turn = outward * side * (plate.dx * beyond.dz - plate.dz * beyond.dx)
-            is_alike = beyond.length > 0.4 * plate.length and _BUTT_COS < _cosine(plate, beyond) < _SAME_PLATE_COS
-            if is_alike and turn > 0:
-                return True
-    return False
+    plates = shape.plate_length
+    if min(plates[0], plates[1]) < _FILLET_PLATE_WIDTHS * width or max(plates[0], plates[1]) < _BASE_WIDTHS * width:
+        return 0.0
+    # A face that lies well behind the plates and close to their crossing bulges from an outside corner.
+    if behind > _PROUD * (two.first - one.last) and throat < _OUTSIDE_THROAT_LEGS * short:
+        shape.joint, shape.side = FILLET, -side
+        return deepest
+    shape.joint, shape.side = LAP if _ends_in_a_plate(runs, shape) else FILLET, side
+    is_filled = throat > max(_THROAT_LEGS * short, max(_THINNEST_THROAT_MM, _FEWEST_SAMPLES * step / 2))
+    return (
+        throat if is_filled and not _holds_a_step(runs, shape, max(_WIDEST_TERRACE_MM, _TERRACE_LEGS * short)) else 0.0
+    )
 
 
 @leaf
@@ -208,7 +213,7 @@ def _holds_a_step(runs: np.ndarray, shape: np.record, longest: float) -> bool:
     for between in range(shape.run[0] + 1, shape.run[1]):
         run = runs[between]
         first, second = abs(_cosine(run, one)), abs(_cosine(run, two))
-        if run.length > longest and (max(first, second) > _SAME_PLATE_COS or min(first, second) < 0.1):
+        if run.length > longest and (max(first, second) > SAME_PLATE_COS or min(first, second) < 0.1):
             return True
     return False
 
@@ -243,13 +248,13 @@ def _place_toes(curve: np.ndarray, runs: np.ndarray, shape: np.record, level: fl
             index -= inward
         if index == stop and sign != shape.side:
             index = start
-        x, z = place_toe(curve, plate, index, index - inward, sign * level)
+        x, z = _place_toe(curve, plate, index, index - inward, sign * level)
         shape.toe[end], shape.toe_x[end], shape.toe_z[end] = index, x, z
     return norm(shape.toe_x[1] - shape.toe_x[0], shape.toe_z[1] - shape.toe_z[0])
 
 
 @leaf
-def place_toe(curve: np.ndarray, plate: np.record, inner: int, outer: int, level: float) -> tuple[float, float]:
+def _place_toe(curve: np.ndarray, plate: np.record, inner: int, outer: int, level: float) -> tuple[float, float]:
     """The point of a plate's line under where the curve passes a level, between two of its points."""
     high, low = above(plate, curve[inner, 0], curve[inner, 1]), above(plate, curve[outer, 0], curve[outer, 1])
     share = max(0.0, min((high - level) / (high - low), 1.0)) if high != low else 0.0

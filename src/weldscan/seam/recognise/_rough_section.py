@@ -1,121 +1,70 @@
-"""Cut a rough section from the sketch, and walk along it to put its points in order."""
+"""A rough section: the sketch's surface in one plane, as an even curve split into straight runs.
+
+Outside kernels a point of the plane is the complex number x + iz.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from weldscan._compiled.jit import leaf, routine
-from weldscan._compiled.numeric import norm
-from weldscan._compiled.vector import Vec, dot, minus, row
+from weldscan._compiled.numeric import MAD_TO_SIGMA
+from weldscan.seam.recognise._straight_runs import straight_runs
 from weldscan.seam.survey._sketch import Sketch
 
-X, Z, WEIGHT, COUNT, SLANT = range(5)  # columns of a slab; the slant is the sine between surface and tangent
-SLAB_REACHES = 0.6  # half-thickness of a slab; over a half, so that it always holds a laser line
-LONGEST_JUMP_MM = 6.0  # over a hole, and only straight ahead
-_MOST_SLAB_POINTS = 6000
-_END_FACE = 0.8  # slant of a surface that lies in the slab, and so is no part of its outline
-_NODE_CELLS = 0.7  # radius that one node averages over
-_NEAR_CELLS = 2.5  # within this a step may turn a corner
+LOWEST_BEAD_MM = 0.12  # and five times the noise; anything lower counts as ground flush
+FEWEST_NODES = 8
+_LONGEST_SAMPLE_MM = 0.4
+_CLOSING_REACHES = 3.0  # a curve whose ends are nearer than this is a closed outline
 
 
-@routine
-def cut_slab(sketch: Sketch, origin: Vec, tangent: Vec, across: Vec, up: Vec, radius: float) -> np.ndarray:
-    """(n, 5): the cells near a plane and within `radius` of its origin."""
-    half = SLAB_REACHES * sketch.reach
-    slack = 1.75 * sketch.block
-    slab, count = np.empty((min(len(sketch.points), _MOST_SLAB_POINTS), 5)), 0
-    centres, starts, points = sketch.block_centres, sketch.block_starts, sketch.points
-    for block in range(len(centres)):
-        offset = minus(row(centres, block), origin)
-        if abs(dot(offset, tangent)) > half + slack or dot(offset, offset) > (radius + slack) ** 2:
-            continue
-        for index in range(starts[block], starts[block + 1]):
-            offset = minus(row(points, index), origin)
-            if abs(dot(offset, tangent)) <= half and dot(offset, offset) <= radius**2 and count < len(slab):
-                slab[count, X], slab[count, Z] = dot(offset, across), dot(offset, up)
-                slab[count, WEIGHT], slab[count, COUNT] = sketch.weights[index], sketch.counts[index]
-                slab[count, SLANT], count = abs(dot(row(sketch.block_normals, block), tangent)), count + 1
-    return slab[:count]
+class RoughSection(NamedTuple):
+    frame: np.ndarray
+    """(3, 3): origin, x axis and z axis."""
+    slab: np.ndarray
+    nodes: np.ndarray
+    curve: np.ndarray
+    """Points `step` apart."""
+    runs: np.ndarray
+    step: float
+    noise: float
+    inside: float
+    """1 for a closed outline with its inside on the left, -1 on the right, and 0 for an open curve."""
+    bend: float = 0.0
+    """In 1/mm, if this is the wall of a tube developed flat."""
+
+    @property
+    def level(self) -> float:
+        """The least height that counts as a bead."""
+        return max(LOWEST_BEAD_MM, 5 * self.noise)
+
+    @property
+    def pairs(self) -> np.ndarray:
+        """The curve as (n, 2), for kernels."""
+        return self.curve.view(float).reshape(-1, 2)
 
 
-@routine
-def walk(slab: np.ndarray, near: float, radius: float, cell: float, reach: float) -> np.ndarray:
-    """(n, 2): the surface through the point nearest the origin, in order and within `radius`. Empty if none is `near`.
-
-    Two ends grow in turn, so a closed outline is opened on its far side.
-    """
-    xs, zs, weights = np.empty(len(slab)), np.empty(len(slab)), np.empty(len(slab))  # a visited x becomes infinite
-    count = 0
-    start, nearest = -1, max(near, max(LONGEST_JUMP_MM, 3 * reach))
-    for index in range(len(slab)):
-        if slab[index, SLANT] > _END_FACE:
-            continue
-        distance = norm(slab[index, X], slab[index, Z])
-        if distance < nearest:
-            start, nearest = count, distance
-        if distance <= max(radius, nearest):
-            xs[count], zs[count], weights[count], count = slab[index, X], slab[index, Z], slab[index, WEIGHT], count + 1
-    xs = xs[:count]
-    nodes = np.empty((2 * count + 1, 2))
-    if start < 0:
-        return nodes[:0]
-    nodes[count, 0], nodes[count, 1] = _visit(weights, xs, zs, start, cell)
-    first = last = count
-    forward = backward = True
-    while forward or backward:
-        at_last = forward and (not backward or last - count <= count - first)
-        tip, behind = (last, max(first, last - 3)) if at_last else (first, min(last, first + 3))
-        step = _next_point(xs, zs, nodes, tip, behind, cell, reach)
-        if step < 0:
-            forward, backward = forward and not at_last, backward and at_last
-            continue
-        first, last = (first, last + 1) if at_last else (first - 1, last)
-        tip = last if at_last else first
-        nodes[tip, 0], nodes[tip, 1] = _visit(weights, xs, zs, step, cell)
-    return nodes[first : last + 1]
+def rough_section(sketch: Sketch, frame: np.ndarray, slab: np.ndarray, nodes: np.ndarray) -> RoughSection:
+    step, noise = min(sketch.cell, _LONGEST_SAMPLE_MM), _scatter(nodes)
+    curve = evenly(nodes, step)
+    inside = math.copysign(1, np.vdot(nodes[:-1], nodes[1:]).imag) if is_closed(nodes, sketch) else 0.0
+    return RoughSection(frame, slab, nodes, curve, straight_runs(curve, step, noise), step, noise, inside)
 
 
-@leaf
-def _next_point(
-    xs: np.ndarray, zs: np.ndarray, nodes: np.ndarray, tip: int, behind: int, cell: float, reach: float
-) -> int:
-    """The nearest unvisited point, favouring those straight ahead; -1 at the end of the surface."""
-    x, z = nodes[tip, 0], nodes[tip, 1]
-    heading_x, heading_z = x - nodes[behind, 0], z - nodes[behind, 1]
-    heading = norm(heading_x, heading_z)
-    near = _NEAR_CELLS * max(cell, 0.6 * reach)
-    best, least = -1, max(LONGEST_JUMP_MM, 3 * reach)
-    for index in range(len(xs)):
-        dx, dz = xs[index] - x, zs[index] - z
-        if dx * dx + dz * dz >= least * least:
-            continue
-        distance = norm(dx, dz)
-        ahead = (dx * heading_x + dz * heading_z) / (distance * heading) if heading > 0 else 1.0
-        cost = distance * (2 - ahead)
-        if cost < least and ahead > (-0.4 if distance < near else 0.6 if distance < 2 * near else 0.8):
-            best, least = index, cost
-    return best
+def is_closed(nodes: np.ndarray, sketch: Sketch) -> bool:
+    return bool(abs(nodes[0] - nodes[-1]) <= _CLOSING_REACHES * sketch.reach)
 
 
-@leaf
-def _visit(weights: np.ndarray, xs: np.ndarray, zs: np.ndarray, centre: int, cell: float) -> tuple[float, float]:
-    """Take the unvisited points round one out of play, and return their weighted mean."""
-    x, z = xs[centre], zs[centre]
-    sum_x = sum_z = total = 0.0
-    for index in range(len(xs)):
-        if (xs[index] - x) ** 2 + (zs[index] - z) ** 2 <= (_NODE_CELLS * cell) ** 2:
-            weight = weights[index]
-            sum_x, sum_z, total = sum_x + weight * xs[index], sum_z + weight * zs[index], total + weight
-            xs[index] = math.inf
-    return sum_x / total, sum_z / total
+def evenly(points: np.ndarray, step: float) -> np.ndarray:
+    """Points at equal distances along a curve."""
+    along = np.zeros(len(points))
+    np.abs(points[1:] - points[:-1]).cumsum(out=along[1:])
+    return np.interp(np.arange(0, along[-1] + 1e-9, step), along, points)
 
 
-@leaf
-def inside_of(nodes: np.ndarray, slack: float) -> float:
-    """1 if the curve is a closed outline with its inside on the left, -1 if on the right, and 0 if it is open."""
-    if norm(nodes[0, 0] - nodes[-1, 0], nodes[0, 1] - nodes[-1, 1]) > slack:
-        return 0.0
-    area = 0.0
-    for index in range(len(nodes)):
-        area += nodes[index - 1, 0] * nodes[index, 1] - nodes[index, 0] * nodes[index - 1, 1]
-    return math.copysign(1.0, area)
+def _scatter(nodes: np.ndarray) -> float:
+    """The noise of a curve, from how far each point lies off the chord between its neighbours."""
+    chords = nodes[2:] - nodes[:-2]
+    offsets = np.abs((chords.conj() * (nodes[1:-1] - nodes[:-2])).imag) / (np.abs(chords) + 1e-12)
+    offsets.partition(len(offsets) // 2)
+    return MAD_TO_SIGMA * float(offsets[len(offsets) // 2]) / math.sqrt(1.5)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from weldscan._compiled.jit import leaf, routine
-from weldscan._compiled.numeric import MAD_TO_SIGMA, median_of, norm
+from weldscan._compiled.jit import kernel, leaf
+from weldscan._compiled.numeric import integer, norm
 
 RUN = np.dtype(
     [
@@ -16,6 +16,7 @@ RUN = np.dtype(
         ("dx", "f8"),  # unit direction, in the curve's order
         ("dz", "f8"),
         ("length", "f8"),
+        ("rms", "f8"),
     ]
 )
 _FEWEST_SAMPLES = 6
@@ -23,56 +24,34 @@ _FLAT_MM = 0.012  # rms; rolled plate is this rough
 _WARP = 0.001  # further rms for each mm of length
 
 
-@routine
-def scatter(curve: np.ndarray) -> float:
-    """The noise of a curve, from how far each point lies off the chord between its neighbours."""
-    offsets, count = np.empty(len(curve)), 0
-    for index in range(1, len(curve) - 1):
-        dx, dz = curve[index + 1, 0] - curve[index - 1, 0], curve[index + 1, 1] - curve[index - 1, 1]
-        side = dx * (curve[index, 1] - curve[index - 1, 1]) - dz * (curve[index, 0] - curve[index - 1, 0])
-        offsets[count] = abs(side) / (norm(dx, dz) + 1e-12)
-        count += 1
-    return MAD_TO_SIGMA * median_of(offsets, count) / math.sqrt(1.5) if count else 0.0
+def straight_runs(curve: np.ndarray, step: float, noise: float) -> np.ndarray:
+    """The straight runs of an evenly sampled curve of points x + iz, in order. Longer ones are claimed first."""
+    runs, sums = np.empty(len(curve) // _FEWEST_SAMPLES + 1, RUN), np.zeros((len(curve) + 1, 5))
+    return runs[: _find_runs(curve.view(float).reshape(-1, 2), step, noise, sums, np.empty(len(curve), np.int64), runs)]
 
 
-@routine
-def resample(curve: np.ndarray, step: float) -> np.ndarray:
-    """Points at equal distances along a curve."""
-    total = 0.0
-    for index in range(1, len(curve)):
-        total += norm(curve[index, 0] - curve[index - 1, 0], curve[index, 1] - curve[index - 1, 1])
-    even, count, ahead = np.empty((int(total / step) + 2, 2)), 0, 0.0
-    for index in range(1, len(curve)):
-        dx, dz = curve[index, 0] - curve[index - 1, 0], curve[index, 1] - curve[index - 1, 1]
-        piece = norm(dx, dz)
-        while ahead < piece:
-            even[count, 0] = curve[index - 1, 0] + dx * ahead / piece
-            even[count, 1] = curve[index - 1, 1] + dz * ahead / piece
-            count, ahead = count + 1, ahead + step
-        ahead -= piece
-    return even[:count]
-
-
-@routine
-def find_runs(curve: np.ndarray, step: float, noise: float) -> np.ndarray:
-    """The straight runs of an evenly sampled curve, in order. Longer ones are claimed first."""
-    count = len(curve)
-    sums = _running_sums(curve)
-    ends = np.empty(count, np.int64)
-    last = 0
+@kernel
+def _find_runs(
+    curve: np.ndarray, step: float, noise: float, sums: np.ndarray, ends: np.ndarray, runs: np.ndarray
+) -> int:
+    count, last, found = len(curve), integer(0), 0
+    for index in range(count):
+        x, z = curve[index, 0], curve[index, 1]
+        terms = (x, z, x * x, x * z, z * z)
+        for column in range(5):
+            sums[index + 1, column] = sums[index, column] + terms[column]
     for first in range(count):
         last = max(last, min(first + 2, count - 1))
         while last + 1 < count and _line(sums, first, last + 1)[4] < _tolerance(noise, (last + 1 - first) * step):
             last += 1
         ends[first] = last
-    runs, found = np.empty(count // _FEWEST_SAMPLES + 1, RUN), 0
     while True:
-        first = 0
+        first = integer(0)
         for index in range(count):
             if ends[index] - index > ends[first] - first:
                 first = index
         if count == 0 or ends[first] - first + 1 < _FEWEST_SAMPLES:
-            return runs[:found]
+            return found
         first, last = _trim(curve, sums, first, ends[first])
         for index in range(last + 1):
             ends[index] = min(ends[index], max(first - 1, index))
@@ -82,7 +61,7 @@ def find_runs(curve: np.ndarray, step: float, noise: float) -> np.ndarray:
             place -= 1
         run, found = runs[place], found + 1
         run.first, run.last, run.length = first, last, (last - first) * step
-        run.x, run.z, run.dx, run.dz, _ = _line(sums, first, last)
+        run.x, run.z, run.dx, run.dz, run.rms = _line(sums, first, last)
         if run.dx * (curve[last, 0] - curve[first, 0]) + run.dz * (curve[last, 1] - curve[first, 1]) < 0:
             run.dx, run.dz = -run.dx, -run.dz
 
@@ -109,17 +88,6 @@ def _trim(curve: np.ndarray, sums: np.ndarray, first: int, last: int) -> tuple[i
             break
         first, last = (first + 1, last) if off_first > off_last else (first, last - 1)
     return first, last
-
-
-@routine
-def _running_sums(curve: np.ndarray) -> np.ndarray:
-    sums = np.zeros((len(curve) + 1, 5))
-    for index in range(len(curve)):
-        x, z = curve[index, 0], curve[index, 1]
-        terms = (x, z, x * x, x * z, z * z)
-        for column in range(5):
-            sums[index + 1, column] = sums[index, column] + terms[column]
-    return sums
 
 
 @leaf

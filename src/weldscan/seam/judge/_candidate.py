@@ -1,0 +1,31 @@
+"""A seam that has been heard, with the evidence and the verdict."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from weldscan.seam._seam import Seam, place_text
+from weldscan.seam.judge._doubts import Verdict, decide
+from weldscan.seam.judge._evidence import Evidence, gather
+
+
+class Candidate(NamedTuple):
+    seam: Seam
+    evidence: Evidence
+    verdict: Verdict
+
+    @property
+    def is_sound(self) -> bool:
+        return not (self.verdict.refusals or self.verdict.doubts)
+
+    def text(self) -> str:
+        """What was seen, and where."""
+        length = f"{self.evidence.length:.0f} mm long and " if self.evidence.length > 0 else ""
+        place = place_text(self.seam.face["centre"][len(self.seam.face) // 2])
+        return f"shape {length}{self.evidence.width:.1f} mm wide, near ({place})"
+
+
+def judged(seam: Seam) -> Candidate:
+    evidence = gather(seam)
+    verdict = decide(evidence)
+    sentences = tuple(f"{doubt[0].upper()}{doubt[1:]}." for doubt in verdict.doubts)
+    return Candidate(replace(seam, doubts=sentences), evidence, verdict)

@@ -1,0 +1,114 @@
+"""The one place that decides, from the evidence, whether a candidate is a weld, in doubt, or none."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from weldscan.seam.judge._evidence import Evidence
+
+_MOST_SLANT = 0.2  # a weld runs along its path; a slanted cut through a pipe or a corner only looks like one
+_SHORTEST_MM = 6.0
+_SHORTEST_WIDTHS, _SURE_WIDTHS = 1.3, 2.2  # spatter, dents and bosses are about as long as they are wide
+_UNSTEADY, _ERRATIC = 0.1, 0.2  # of the width, from one section to the next; a real bead's jumps are under 0.05
+_EVEN_MM = 0.006  # a face that changes by less along the seam, beyond what its plates do, was not frozen from a pool
+_AS_THE_PLATES = 1.5  # times the plates' own figure
+_CROWNED = 0.55  # of the rise; a rib or a joggle has under 0.4, and a bead over 0.7
+_PROUD = 0.3  # of the face; undercut takes less
+_FEWEST_SPACINGS = 4.0  # across the face
+_WAVY = 0.2  # of the bead's height; plates that wave this much make such ridges by themselves
+_LUMPY = 0.35  # of its height, by which a ridge may change within some millimetres
+_BLUNT_MM = 5.0  # a toe radius over this, beside no sure plate, is only a place where the surface bends
+_FLAT_SHARE, _SURE_PLATE_MM = 0.6, 10.0  # a plate is most of what is in view on its side, or this long
+_RAISED_MM, _TILTED_DEG = 0.3, 8.0  # plates closer than this to one plane vouch for each other
+_CAP_MM, _HIGHEST_CAP_MM = 25.0, 5.0  # a surface wider than this, or higher, is no cap of a bead
+_ROUGHER, _SMOOTH_MM = 2.5, 0.003  # times the other plate's roughness, plus this
+_STEADY_STEP_MM = 0.02  # the step between true plates changes by less within some millimetres
+
+
+class Objection(NamedTuple):
+    applies: Callable[[Evidence], bool]
+    words: str
+    """A clause about "it", with the evidence as `e`."""
+
+
+class Verdict(NamedTuple):
+    refusals: tuple[str, ...]
+    doubts: tuple[str, ...]
+    may_be_half_seen: bool
+    """One of its plates may be the cap of a weld whose other toe is out of view."""
+
+
+def _is_even(e: Evidence) -> bool:
+    if e.length > 0:
+        return e.face_unevenness < _EVEN_MM + _AS_THE_PLATES * e.plate_unevenness
+    return e.face_texture < _EVEN_MM / 2 + e.noise
+
+
+def _is_machined(e: Evidence) -> bool:
+    return _is_even(e) and e.crown < _CROWNED
+
+
+def _has_no_plate(e: Evidence) -> bool:
+    sides = zip(e.plates, e.in_view, strict=True)
+    return not any(plate and plate >= min(_FLAT_SHARE * seen, _SURE_PLATE_MM) for plate, seen in sides)
+
+
+def _is_only_bent(e: Evidence) -> bool:
+    return e.toe_radius > _BLUNT_MM and min(plate for plate in e.plates if plate) < _SURE_PLATE_MM
+
+
+def _is_a_wave(e: Evidence) -> bool:
+    return max(*e.roughness, e.plate_unevenness, e.step_unevenness / 2) > _WAVY * e.depth
+
+
+def _has_a_cap_for_a_plate(e: Evidence) -> bool:
+    is_raised, is_tilted = _RAISED_MM < abs(e.step) < _HIGHEST_CAP_MM, e.kink > _TILTED_DEG and not e.is_corner
+    if not all(e.plates) or e.has_undersides or not (is_raised or is_tilted):
+        return False
+    side = int(e.step > 0 if is_raised else e.in_view[1] < e.in_view[0])
+    is_rougher = e.roughness[side] > _ROUGHER * e.roughness[1 - side] + _SMOOTH_MM
+    is_wavy = e.step_unevenness > _STEADY_STEP_MM + _AS_THE_PLATES * e.roughness[1 - side]
+    has_no_bead = e.depth - abs(e.step) / 2 < _RAISED_MM
+    return e.in_view[side] < _CAP_MM and is_rougher + is_wavy + has_no_bead >= 2
+
+
+def _is_stubby(e: Evidence, widths: float) -> bool:
+    if e.ends_in_view:
+        return e.length < max(widths * e.width, _SHORTEST_MM)
+    return e.length < _SHORTEST_MM and not all(e.plates)
+
+
+_STUBBY = "it is only {e.length:.0f} mm long and {e.width:.0f} mm wide, like a boss, a dent or spatter"
+_DISAGREE = "its sections disagree, with the width changing by {e.width_jumps:.0%} from one to the next"
+
+_REFUSALS = (
+    Objection(lambda e: e.slant > _MOST_SLANT, "its shape does not run along a line"),
+    Objection(lambda e: _is_stubby(e, _SHORTEST_WIDTHS), _STUBBY),
+    Objection(lambda e: e.width_jumps > _ERRATIC, _DISAGREE),
+    Objection(lambda e: e.is_outside_corner and _is_even(e) and e.proud < _PROUD, "it is a rounded or chamfered edge"),
+)
+_DOUBTS = (
+    Objection(_is_machined, "it is as regular as a machined, rolled or bent shape, and has no bead's crown"),
+    Objection(lambda e: e.ends_in_view == 2 and not e.is_corner and _is_stubby(e, _SURE_WIDTHS), _STUBBY),
+    Objection(lambda e: e.width_jumps > _UNSTEADY, _DISAGREE),
+    Objection(_has_no_plate, "no flat plate lies beside it"),
+    Objection(_has_a_cap_for_a_plate, "one of its plates is raised and uneven, like the cap of a wider weld"),
+    Objection(_is_only_bent, "it has no toe, only a gentle bend, and little flat plate beside it"),
+    Objection(_is_a_wave, "it is hardly higher than the waves of the surface round it"),
+    Objection(lambda e: e.face_unevenness > _LUMPY * e.depth, "it is a row of lumps, not a bead of steady height"),
+    Objection(
+        lambda e: e.width < _FEWEST_SPACINGS * e.spacing,
+        "it has too few points across it to show a bead, as in a CAD model",
+    ),
+    Objection(
+        lambda e: e.is_outside_corner and e.proud < _PROUD,
+        "it lies on an outside corner and nowhere stands over the plates, like a ground or flame-cut edge",
+    ),
+)
+
+
+def decide(evidence: Evidence) -> Verdict:
+    refusals, doubts = (
+        tuple(objection.words.format(e=evidence) for objection in objections if objection.applies(evidence))
+        for objections in (_REFUSALS, _DOUBTS)
+    )
+    return Verdict(refusals, doubts, _has_a_cap_for_a_plate(evidence))
