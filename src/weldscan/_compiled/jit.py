@@ -8,6 +8,7 @@ import numba
 
 from weldscan._base.cache_folder import cache_root
 from weldscan._compiled.cache import KernelCache
+from weldscan._compiled.linked import ROUTINE_COMPILER
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,6 +16,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _njit: Any = functools.partial(
     numba.njit, error_model="numpy", fastmath={"contract", "reassoc", "arcp", "nsz"}, no_cfunc_wrapper=True
 )
+_routine: Any = functools.partial(_njit, no_cpython_wrapper=True, pipeline_class=ROUTINE_COMPILER)
 
 
 def kernel(function: Function) -> Function:
@@ -28,7 +30,7 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call. With no Python entry point it compiles sooner."""
-    return _njit(no_cpython_wrapper=True)(function)
+    return _routine()(function)
 
 
 def leaf(function: Function) -> Function:
@@ -36,9 +38,9 @@ def leaf(function: Function) -> Function:
 
     That counting is atomic, and costs more than a small function's own work.
     """
-    return _njit(no_cpython_wrapper=True, _nrt=False)(function)
+    return _routine(_nrt=False)(function)
 
 
 def inlined(function: Function) -> Function:
     """A leaf that runs for every point, where the call would cost as much as the work."""
-    return _njit(no_cpython_wrapper=True, _nrt=False, forceinline=True)(function)
+    return _routine(_nrt=False, forceinline=True)(function)

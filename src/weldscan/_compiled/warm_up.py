@@ -10,7 +10,12 @@ from weldscan._base.cache_folder import cache_root
 from weldscan._compiled.cache import on_compile
 from weldscan._compiled.threads import thread_count
 
-_PROGRAM = "import sys, importlib; sys.path[:] = sys.argv[2:]; importlib.import_module(sys.argv[1]).compile_kernel()"
+_PROGRAM = """
+import gc, importlib, sys
+gc.set_threshold(200_000)  # the compiler makes a great many objects, and sweeping them slows it
+sys.path[:] = sys.argv[2:]
+importlib.import_module(sys.argv[1]).compile_kernel()
+"""
 
 
 @contextlib.contextmanager

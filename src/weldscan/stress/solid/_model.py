@@ -44,6 +44,11 @@ class SolidModel:
     is_oversmoothed: bool
 
     @property
+    def is_at_an_end(self) -> bool:
+        """The toe itself lies too near the model's cut end to be searched for the peak."""
+        return bool(np.abs(self.mesh.along[[0, -1]]).min() < _CUT_END_MM)
+
+    @property
     def sparseness(self) -> str:
         """Why the scan cannot show what 3D would add; empty if it can."""
         return _too_sparse(self.patch)
@@ -139,7 +144,7 @@ def _coarser(model: SolidModel) -> SolidMesh:
 
 def _solved(model: SolidModel, mesh: SolidMesh, depth: float) -> list[tuple[np.ndarray, list[Peak], list[Peak]]]:
     low, high = max(mesh.along[0] + _CUT_END_MM, -WINDOW_MM), min(mesh.along[-1] - _CUT_END_MM, WINDOW_MM)
-    planes = np.flatnonzero((mesh.along >= min(low, 0)) & (mesh.along <= max(high, 0)))
+    planes = np.flatnonzero((mesh.along >= low) & (mesh.along <= high))
     loads = []
     for tensors, sign in zip(nodal_stress(mesh), (1, model.bending_sign), strict=True):
         stress = largest_principal(sign * tensors)

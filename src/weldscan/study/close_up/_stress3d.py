@@ -152,6 +152,8 @@ def _notes(measured: MeasuredScan, place: Solved) -> list[str]:
     near = measured.near(place.row, place.position, np.abs(model.mesh.along).max())
     if model.sparseness:
         notes.append(f"Round {place.name}, {model.sparseness}.")
+    if model.is_at_an_end:
+        notes.append(f"The measured weld ends at {place.name}, so the 3D values are those just inside that end.")
     if model.is_oversmoothed:
         notes.append(f"The surface round {place.name} is too abrupt to mesh, and was smoothed more. Kf may read low.")
     if np.isin(toes["status"][near], ("gap", "obstructed")).any():
