@@ -17,7 +17,9 @@ from weldscan.seam import BUTT, FILLET, JOINTS, SIDES, SURFACES, Seam, rolled, s
 from weldscan.section import Cuts, band_of
 
 _RAGGED_MM = 2.0
-_STEEPEST_DRIFT = 1.0  # a toe line that turns more than 45° within a slab is no line
+# Slopes of a toe's line. Up to the first, noise explains it and the radius is out by under 2 %; from the second it is
+# corrected in full; and a line that turns by more than the third within a slab is no line.
+_DRIFTS = (0.15, 0.25, 1.0)
 
 
 def measure_cuts(cuts: Cuts, options: GeometryOptions) -> tuple[Sections, Findings]:
@@ -104,7 +106,7 @@ def _table(part: Measured, options: GeometryOptions) -> Table:
         radius = np.where(toes["status"] == UNRESOLVED, radius, sides["radius_3pt"])
         angle, inflection = sides["angle_3pt"], np.stack([sides["x_3pt"], sides["z_3pt"]], axis=-1)
     sharper, angle = _square_to_the_toe(sides["drift"], angle)
-    radius, radius_u = radius * sharper, radius_u * sharper
+    radius, radius_u = radius * sharper, np.hypot(radius_u * sharper, radius * (1 - sharper) / 2)
     per_section = {
         "seam": cut.seam,
         "section": cut.numbers,
@@ -143,7 +145,7 @@ def _square_to_the_toe(drift: np.ndarray, angle: np.ndarray) -> tuple[np.ndarray
 
     Where that line runs at a slope of `drift` to the seam's, the section shows the toe stretched along the plate.
     """
-    stretch = np.hypot(1, np.nan_to_num(drift).clip(-_STEEPEST_DRIFT, _STEEPEST_DRIFT))
+    stretch = np.hypot(1, np.interp(np.abs(np.nan_to_num(drift)), _DRIFTS, (0, *_DRIFTS[1:])))
     half = np.nan_to_num(angle) / 2
     factor = np.hypot(np.cos(half), stretch * np.sin(half)) ** 3 / stretch**2
     return factor, np.arctan2(stretch * np.sin(angle), np.cos(angle))

@@ -158,14 +158,14 @@ def _cut(
                 if section < 0:
                     continue
                 placement = placements[section]
-                p = _in_frame(placement, a)
+                p = in_frame(placement, a)
                 if last_corner:
                     count = _cut_triangle(
                         placement,
                         section,
                         p,
-                        _in_frame(placement, b),
-                        _in_frame(placement, c),
+                        in_frame(placement, b),
+                        in_frame(placement, c),
                         half,
                         owners,
                         points,
@@ -197,7 +197,7 @@ def nearest_on_path(planes: Planes, point: Vec) -> tuple[Vec, Vec, float]:
 
 
 @inlined
-def _in_frame(placement: np.record, point: Vec) -> Vec:
+def in_frame(placement: np.record, point: Vec) -> Vec:
     offset = minus(point, vec(placement.origin))
     x, z, bend = dot(offset, vec(placement.across)), dot(offset, vec(placement.up)), placement.bend
     if abs(bend) > _FLAT_PER_MM:
