@@ -8,7 +8,9 @@ function joined(folder) {
     .filter((name) => name.endsWith(".js"))
     .map((name) => readFileSync(`${folder}/${name}`, "utf8"));
   const declared = [...texts.join("\n").matchAll(/^(const|let|class|function) (\w+)/gm)];
-  const globals = Object.fromEntries(declared.map(([, kind, name]) => [name, kind === "let" ? "writable" : "readonly"]));
+  const globals = Object.fromEntries(
+    declared.map(([, kind, name]) => [name, kind === "let" ? "writable" : "readonly"]),
+  );
   return {
     files: [`${folder}/*.js`],
     languageOptions: { sourceType: "script", globals },

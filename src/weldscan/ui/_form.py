@@ -60,7 +60,7 @@ HINTS = {  # where the flag's help speaks of columns or of the terminal
     "radius_method": "How the toe radius and the flank angle are found.",
     "label": "They head the report and the PDF.",
 }
-_UNITS = {"MM": "mm", "MPA": "MPa", "DEG": "°", "FACTOR": "", "N": ""}
+_UNITS = {"MM": "mm", "MPA": "MPa", "DEG": "°", "FACTOR": ""}
 _WORD = re.compile(r"[a-z][a-z0-9.-]*[a-z0-9]")
 
 
@@ -80,7 +80,7 @@ def _describe(spec: Field[Any]) -> dict[str, Any]:
     forms, takes_file = metavar.split("|"), "FILE" in metavar
     # The choices are the words of the metavar or, where that only says NAME or MODEL, of the help, that it accepts.
     words = _WORD.findall(text) if {"NAME", "MODEL"} & set(forms) else filter(_WORD.fullmatch, forms)
-    choices = [(word, word.replace("-", " ").capitalize()) for word in dict.fromkeys(words) if _accepts(name, word)]
+    choices = [(word, word.replace("-", " ").capitalize()) for word in dict.fromkeys(words) if are_valid({name: word})]
     is_closed = takes_file or (choices and all(form.islower() or form in ("NAME", "MODEL") for form in forms))
     kind = "choice" if is_closed else "number" if metavar in _UNITS else "text"
     owner = next(
@@ -102,9 +102,9 @@ def _describe(spec: Field[Any]) -> dict[str, Any]:
     }
 
 
-def _accepts(name: str, word: str) -> bool:
+def are_valid(options: Typed) -> bool:
     try:
-        Settings.parse({name: word})
+        Settings.parse(options)
     except WeldscanError:
         return False
     return True

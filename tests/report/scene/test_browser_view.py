@@ -118,6 +118,15 @@ def test_a_field_is_painted_on_its_mesh_prints_and_can_be_read_by_a_click(open_s
 
 
 @pytest.mark.slow
+def test_marks_behind_the_part_are_left_out(open_scene, result, mesh):
+    roof = np.array([[[-40, 0, 9], [40, 0, 9], [0, 40, 9]]])  # over the left toe
+    scene = weld_scene(result, scan_scene(Scan(name="roofed", kind="mesh", coordinates=np.concatenate([mesh, roof]))))
+    page = open_scene(scene | {"look": {"front": [0, 0, 1], "up": [0, 1, 0]}})
+    kinds = page.evaluate("document.querySelector('.scene').view.marks.map(({ kind }) => kind)")
+    assert ("left" in kinds, "right" in kinds) == (False, True)
+
+
+@pytest.mark.slow
 def test_a_click_picks_the_section_under_it_however_the_part_is_turned(open_scene, butt):
     page = open_scene(weld_scene(butt), "addEventListener('pick', (event) => (globalThis.picked = event.detail));")
     for position in (7, 21):

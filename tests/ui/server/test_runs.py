@@ -81,12 +81,15 @@ def test_a_batch_ranks_and_keeps_the_corrections_made_to_one_scan(client, stl, s
     assert order(client.measure(batch, thickness="10")) == [members[1], members[0], members[2]]
     assert [each["number"] for each in client.get("entries").json()] == [batch]
     # The second scan's radius grows from 0.6 to 1.4 along it.
-    own = client.measure(members[1], thickness="10", bands="6:7", air="0,0,1", seams="1", crop=":,-15.5:15.5,:")
+    own = client.measure(members[1], thickness="10.125", bands="6:7", air="0,0,1", seams="1", crop=":,-15.5:15.5,:")
+    client.measure(members[0], thickness="ten")  # is no correction
     assert client.get(f"entries/{batch}").json()["is_corrected"]
     ranked = client.measure(batch, thickness="10")
     assert (order(ranked), ranked["is_corrected"]) == (members, False)
     second = client.fetch(ranked, "summary.json").json()["scans"][1]
-    assert second["kt"] == client.fetch(own, "summary.json").json()["critical"]["kt"]
+    alone = client.fetch(own, "summary.json").json()
+    assert second["kt"] == alone["critical"]["kt"]
+    assert client.fetch(ranked, f"{second['folder']}/summary.json").json()["settings"] == alone["settings"]
 
 
 def test_earlier_results_open_without_their_scan(client, result, tmp_path):

@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 from weldscan.report.scene._packed import Scene
 
-_SCRIPTS = ("camera", "shape", "webgl", "flat", "marks", "key", "view")
+_SCRIPTS = ("camera", "shape", "webgl", "flat", "marks", "key", "controls", "view")
 
 
 def scene_script() -> str:

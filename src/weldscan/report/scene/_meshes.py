@@ -7,6 +7,7 @@ import numpy as np
 from weldscan.report._colours import MILD_TO_SEVERE, blend
 from weldscan.report._quantities import KT, RADIUS, Quantity
 from weldscan.report._relief import relief_of
+from weldscan.report._section_frames import upright_turn
 from weldscan.report._tracks import Track
 from weldscan.results import Result
 
@@ -110,9 +111,10 @@ def first_look(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     if len(track) == 1:
         return frame["origin"], -along, frame["up"]
     # From the right, so that positions run as in the charts. A fillet's plates would hide the weld from the side.
-    sideways, lengthways = (0.8, -0.25) if track.is_butt else (0.2, -0.5)
+    turn = upright_turn(track)[index]
+    sideways, lengthways = (0.8, -0.25) if track.is_butt else (-0.3 * np.sin(turn), -0.5)
     front = frame["up"] + sideways * frame["across"] + lengthways * along
-    return frame["origin"], front / np.linalg.norm(front), frame["up"] if track.is_butt else -frame["across"]
+    return frame["origin"], front / np.linalg.norm(front), np.sin(turn) * frame["across"] + np.cos(turn) * frame["up"]
 
 
 def critical_value(track: Track) -> str:

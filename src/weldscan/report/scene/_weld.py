@@ -29,7 +29,7 @@ _MOST_PIECES_ON_SCAN = 100_000  # that scene is not saved in a page
 _STATIONS, _WIDEST_STRIDE = 220, 4  # across a relief; with a wider stride a bead loses its shape
 
 _LEVEL_COLOURS = ("#1a9850", "#f5d02e", "#f5851f")  # best to worst
-_NO_LEVEL_COLOUR = (215, 25, 28)
+_FAIL_COLOUR = (215, 25, 28)
 _NEAR_START_MM = 3.0  # position 0 is drawn if the first section is this close to it
 _WIDEST_VIEW_MM = 400.0  # a longer weld opens at its critical toe, or the bead would be too thin to see
 
@@ -106,8 +106,8 @@ def _colourings(result: Result, rows: np.ndarray, firsts: np.ndarray) -> list[di
             colourings.append(scale_key(quantity.label, scale.mild, scale.severe) | {"lines": packed(colours, "u1")})
     if quality := result.summary.get("quality"):
         levels, found = quality["levels"], result.toes["quality_level"][rows]
-        names = [*levels, "not confirmed", "no level"]
-        palette = np.vstack([blend(_LEVEL_COLOURS, np.linspace(0, 1, len(levels))), NO_VALUE, _NO_LEVEL_COLOUR])
+        names = [*levels, "not confirmed", "fail"]
+        palette = np.vstack([blend(_LEVEL_COLOURS, np.linspace(0, 1, len(levels))), NO_VALUE, _FAIL_COLOUR])
         ranks = np.select([found == name for name in (*levels, "")], list(range(len(levels) + 1)), len(levels) + 1)
         classes = [[name, "#" + bytes(colour).hex()] for name, colour in zip(names, palette.tolist(), strict=True)]
         colours = palette[np.maximum.reduceat(ranks, firsts)]

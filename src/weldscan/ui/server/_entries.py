@@ -9,7 +9,7 @@ from typing import Any
 from weldscan._base.errors import OptionError
 from weldscan.seam import SURFACES
 from weldscan.ui._folder import KINDS, Entry, WorkFolder, fit_name
-from weldscan.ui._form import Typed, as_options
+from weldscan.ui._form import Typed, are_valid, as_options
 from weldscan.ui._samples import SAMPLES
 from weldscan.ui.server._runner import Runner
 
@@ -68,7 +68,7 @@ class Entries:
             for member in self.folder.members(entry):
                 member.update(options=typed | member.read("entry").get("corrections", {}))
         else:
-            if batch := self.folder.entry(record.get("batch", 0)):
+            if (batch := self.folder.entry(record.get("batch", 0))) and are_valid(options):
                 common = batch.read("entry")["options"]
                 entry.update(corrections={name: value for name, value in typed.items() if value != common.get(name)})
             self.runner.submit(entry, "measure", typed=typed, options=options)

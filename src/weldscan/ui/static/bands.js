@@ -11,7 +11,7 @@ export const bandsOf = (text = "") =>
 /** The option's text, with bands that meet made one. Undefined if there are none. */
 export function textOf(bands) {
   const merged = [];
-  for (const [from, to] of bands.toSorted((a, b) => a[0] - b[0])) {
+  for (const [from, to] of [...bands].sort((a, b) => a[0] - b[0])) {
     if (from <= merged.at(-1)?.[1]) merged.at(-1)[1] = Math.max(to, merged.at(-1)[1]);
     else merged.push([from, to]);
   }
@@ -22,12 +22,15 @@ export function textOf(bands) {
 export function ruler(length, bands, onPoint, onBand) {
   const node = make("div", { className: "ruler wide", role: "img", ariaLabel: "Positions along the weld" });
   const percent = (mm) => `${(100 * Math.min(mm, length)) / length}%`;
-  const lay = (bar, [from, to]) => Object.assign(bar.style, { left: percent(from), right: `calc(100% - ${percent(to)})` });
+  const lay = (bar, [from, to]) =>
+    Object.assign(bar.style, { left: percent(from), right: `calc(100% - ${percent(to)})` });
   for (const band of bands) lay(node.appendChild(make("i")), band);
   const power = 10 ** Math.floor(Math.log10(length / 8));
   const tick = [1, 2, 5, 10].find((digit) => digit * power >= length / 8) * power;
   for (let n = 0; n * tick <= length; n++) {
-    node.appendChild(make("span", {}, n ? String(Number((n * tick).toFixed(3))) : "0 mm")).style.left = percent(n * tick);
+    node.appendChild(make("span", {}, n ? String(Number((n * tick).toFixed(3))) : "0 mm")).style.left = percent(
+      n * tick,
+    );
   }
   const positionOf = ({ clientX }) => {
     const { left, width } = node.getBoundingClientRect();

@@ -7,10 +7,21 @@ import { ask } from "./server.js";
 import { canUse, TOOLS } from "./tools.js";
 
 const POLL_MS = 300;
-const STAGES = { read: "reading the file", "find the weld": "finding the weld", "cut sections": "cutting sections",
-  "measure sections": "measuring the toes", stress: "solving the stress", assess: "judging the weld" };
-const PROBLEMS = { no_weld: "No weld was found", option: "Check the settings", input: "This could not be done",
-  crash: "The run failed", cancelled: "Cancelled" };
+const STAGES = {
+  read: "reading the file",
+  "find the weld": "finding the weld",
+  "cut sections": "cutting sections",
+  "measure sections": "measuring the toes",
+  stress: "solving the stress",
+  assess: "judging the weld",
+};
+const PROBLEMS = {
+  no_weld: "No weld was found",
+  option: "Check the settings",
+  input: "This could not be done",
+  crash: "The run failed",
+  cancelled: "Cancelled",
+};
 
 const TOOL_BUTTONS = document.querySelectorAll("[data-tool]");
 
@@ -54,11 +65,13 @@ export class Bench {
     this.state = state;
     this.drawn = {};
     this.form.values = state.options;
+    byId("fields").parentElement.scrollTop = byId("results").scrollTop = 0;
     this.#useTool(null);
     this.#showFrame();
     const isOutdated = state.batch && sorted(state.options) !== sorted(state.shown?.options);
     const isUnmeasured = !state.shown && !state.problem;
-    if (!state.progress && (isOutdated || isUnmeasured || state.is_corrected)) await this.#order("measure", { options: state.options });
+    if (!state.progress && (isOutdated || isUnmeasured || state.is_corrected))
+      await this.#order("measure", { options: state.options });
     else await this.#follow();
   }
 
@@ -88,9 +101,11 @@ export class Bench {
       const state = await ask(address);
       const fetched = (name, stamp) => stamp && stamp !== this.drawn[name] && ask(`${address}/files/${name}.json`);
       // While a job runs, a file may be replaced between the two questions.
-      const files = await Promise.all([fetched("scan", state.scan), fetched("view", state.shown?.stamp)]).catch((error) => {
-        if (!state.progress) throw error;
-      });
+      const files = await Promise.all([fetched("scan", state.scan), fetched("view", state.shown?.stamp)]).catch(
+        (error) => {
+          if (!state.progress) throw error;
+        },
+      );
       if (visit !== this.#visit) return;
       if (files) this.#show(state, ...files);
       if (!state.progress) return;
@@ -140,8 +155,12 @@ export class Bench {
     byId("bench").ariaBusy = Boolean(progress);
     const isCompiling = progress?.includes("compiling");
     const words = isCompiling ? "preparing weldscan for this computer" : (STAGES[progress] ?? progress ?? "");
-    const detail = isCompiling ? `This happens once, and takes about a minute: ${progress}.` : "";
-    showProgress(words && `${words[0].toUpperCase()}${words.slice(1)}…`, detail, () => ask(`${this.#address}/cancel`, "POST"));
+    const detail = isCompiling
+      ? `This happens once, and takes about a minute (${progress.split("compiling, ").at(-1)}).`
+      : "";
+    showProgress(words && `${words[0].toUpperCase()}${words.slice(1)}…`, detail, () =>
+      ask(`${this.#address}/cancel`, "POST"),
+    );
     byId("problem").replaceChildren(...(problem ? [this.#problemCard(problem)] : []));
     if (byId("stress").html !== stress?.html) {
       byId("stress").innerHTML = (byId("stress").html = stress?.html) ?? "";
@@ -161,7 +180,12 @@ export class Bench {
   #problemCard({ kind, text, task }) {
     const title = task === "solve" && kind !== "cancelled" ? "No 3D stress" : PROBLEMS[kind];
     const tone = { cancelled: "", no_weld: "warn" }[kind] ?? "bad";
-    const card = make("section", { className: `card ${tone}` }, make("p", { className: "lead" }, title), make("p", {}, text));
+    const card = make(
+      "section",
+      { className: `card ${tone}` },
+      make("p", { className: "lead" }, title),
+      make("p", {}, text),
+    );
     this.form.linkFlags(card, kind === "option");
     if (kind === "no_weld") card.append(button("Crop to the weld", () => this.#useTool("crop")));
     return card;

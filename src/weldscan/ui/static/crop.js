@@ -1,6 +1,10 @@
 // The crop box in the 3D view: a handle on each face, dragged along its axis.
 
-const AXES = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+const AXES = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
 const HANDLE_COLOURS = ["#c62828", "#2e7d32", "#1565c0"]; // as the view's axes
 const EDGE_COLOUR = "#17457a";
 const GRIP_PX = 13;
@@ -62,7 +66,14 @@ export class CropBox {
     }
     for (const { axis, at, step } of this.handles) {
       const [dx, dy] = step.map((part) => (17 * part) / Math.hypot(...step));
-      pen.line([[at[0] - dx, at[1] - dy], [at[0] + dx, at[1] + dy]], HANDLE_COLOURS[axis], 2);
+      pen.line(
+        [
+          [at[0] - dx, at[1] - dy],
+          [at[0] + dx, at[1] + dy],
+        ],
+        HANDLE_COLOURS[axis],
+        2,
+      );
       pen.ring(at, 4, HANDLE_COLOURS[axis], 8);
     }
   }

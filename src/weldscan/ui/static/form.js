@@ -53,18 +53,26 @@ function pairsControl() {
       make("input", { type: "text", value: name, placeholder: "other", ariaLabel: "Name of a label" }),
       make("input", { type: "text", value: text, ariaLabel: name || "Text of a label" }),
     );
-  const rows = () => [...node.children].flatMap((each, n, all) => (n % 2 ? [] : [[each.value.trim(), all[n + 1].value.trim()]]));
+  const rows = () =>
+    [...node.children].flatMap((each, n, all) => (n % 2 ? [] : [[each.value.trim(), all[n + 1].value.trim()]]));
   node.oninput = () => void (rows().at(-1).some(Boolean) && addRow());
   const set = (pairs = []) => {
     const given = pairs.map((pair) => pair.split(/=(.*)/s));
     node.replaceChildren();
-    for (const [name, text] of new Map([...USUAL_LABELS.map((each) => [each, ""]), ...given, ["", ""]])) addRow(name, text);
+    for (const [name, text] of new Map([...USUAL_LABELS.map((each) => [each, ""]), ...given, ["", ""]]))
+      addRow(name, text);
   };
   const get = () => rows().flatMap(([name, text]) => (text ? [`${name.replaceAll("=", ":")}=${text}`] : []));
   return { node, input: node, get, set };
 }
 
-const CONTROLS = { text: textControl, number: textControl, switch: switchControl, choice: choiceControl, pairs: pairsControl };
+const CONTROLS = {
+  text: textControl,
+  number: textControl,
+  switch: switchControl,
+  choice: choiceControl,
+  pairs: pairsControl,
+};
 
 export class SettingsForm {
   #rows = new Map();

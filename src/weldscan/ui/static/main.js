@@ -54,7 +54,9 @@ async function showHome() {
     );
   });
   byId("earlier").hidden = !rows.length;
-  byId("earlier").querySelector("tbody").replaceChildren(...rows);
+  byId("earlier")
+    .querySelector("tbody")
+    .replaceChildren(...rows);
 }
 
 async function openSample(name) {
@@ -71,7 +73,8 @@ for (const { name, title, about } of start.samples) {
   byId("samples").append(made);
 }
 byId("formats").textContent = start.suffixes.map((suffix) => suffix.slice(1).toUpperCase()).join(" · ");
-byId("about").textContent = `weldscan ${start.version}. Nothing leaves this computer. Copies of your scans and their results are kept in ${start.folder}.`;
+byId("about").textContent =
+  `weldscan ${start.version}. Nothing leaves this computer. Copies of your scans and their results are kept in ${start.folder}.`;
 
 for (const picker of [byId("choose-files"), byId("choose-folder")]) {
   picker.onchange = () => {

@@ -14,7 +14,7 @@ export async function droppedFiles(transfer) {
   const visit = async (item, folder) => {
     if (item.isFile) return found.push({ file: await new Promise((...settle) => item.file(...settle)), folder });
     const reader = item.createReader();
-    for (let some; (some = await new Promise((...settle) => reader.readEntries(...settle))).length; ) {
+    for (let some; (some = await new Promise((...settle) => reader.readEntries(...settle))).length;) {
       for (const each of some) await visit(each, item.fullPath.slice(1));
     }
   };
@@ -29,7 +29,8 @@ export const chosenFiles = (files) =>
 function sortOut(found, { suffixes, result_files }) {
   const holding = (name) => new Set(found.filter(({ file }) => file.name === name).map(({ folder }) => folder));
   const [results, batches] = [holding(MARK_OF_RESULTS), holding(MARK_OF_BATCH)];
-  const looksLikeScan = ({ name }) => !/^\.|\.truth\.csv$/.test(name) && suffixes.some((end) => name.toLowerCase().endsWith(end));
+  const looksLikeScan = ({ name }) =>
+    !/^\.|\.truth\.csv$/.test(name) && suffixes.some((end) => name.toLowerCase().endsWith(end));
   const scans = found
     .filter(({ file, folder }) => !results.has(folder) && !batches.has(folder) && (!folder || looksLikeScan(file)))
     .sort((a, b) => a.file.name.localeCompare(b.file.name, undefined, { numeric: true }));
@@ -40,7 +41,9 @@ function sortOut(found, { suffixes, result_files }) {
   return [...results].map((place) => ({
     kind: "results",
     name: place.split("/").at(-1) || "Earlier results",
-    files: found.filter(({ file, folder }) => folder === place && result_files.includes(file.name)).map(({ file }) => file),
+    files: found
+      .filter(({ file, folder }) => folder === place && result_files.includes(file.name))
+      .map(({ file }) => file),
   }));
 }
 
@@ -56,12 +59,14 @@ export async function openFiles(found, start) {
     for (const { kind, name, files } of wanted) {
       numbers.push(await ask("entries", "POST", { kind, name }));
       const count = wanted.length > 1 ? `File ${numbers.length} of ${wanted.length}: ` : "";
-      const onShare = (share) => showProgress(`Opening ${name}`, `${count}${Math.round(100 * share)} %`, () => stop.abort());
+      const onShare = (share) =>
+        showProgress(`Opening ${name}`, `${count}${Math.round(100 * share)} %`, () => stop.abort());
       for (const file of files) await upload(`entries/${numbers.at(-1)}/input`, file, onShare, stop.signal);
     }
     if (wanted[0].kind === "results") return numbers.length > 1 ? null : numbers[0];
     const name = `${found[0].folder.split("/")[0] || "Batch"}, ${numbers.length} scans`;
-    const number = numbers.length > 1 ? await ask("entries", "POST", { kind: "batch", name, members: numbers }) : numbers[0];
+    const number =
+      numbers.length > 1 ? await ask("entries", "POST", { kind: "batch", name, members: numbers }) : numbers[0];
     await ask(`entries/${number}/measure`, "POST", { options: start.remembered });
     return number;
   } catch (error) {

@@ -17,8 +17,11 @@ export function upload(address, file, onShare = () => {}, signal = null) {
     request.open("PUT", `${address}?name=${encodeURIComponent(file.name)}`);
     request.upload.onprogress = ({ loaded, total }) => onShare(loaded / total);
     request.onload = () =>
-      request.status === 200 ? resolve(JSON.parse(request.responseText)) : reject(new Error(`${file.name}: ${request.responseText}`));
-    request.onerror = () => reject(new Error(`${file.name} could not be copied. It may be in use, or the workbench has stopped.`));
+      request.status === 200
+        ? resolve(JSON.parse(request.responseText))
+        : reject(new Error(`${file.name}: ${request.responseText}`));
+    request.onerror = () =>
+      reject(new Error(`${file.name} could not be copied. It may be in use, or the workbench has stopped.`));
     request.onabort = () => reject(signal.reason);
     signal?.addEventListener("abort", () => request.abort());
     request.send(file);

@@ -15,7 +15,7 @@ from weldscan._base.errors import NoWeldError, OptionError
 from weldscan.report import scan_scene, section_viewer_html, weld_scene
 from weldscan.scan import ReadOptions, read_scan
 from weldscan.ui._folder import Entry, WorkFolder
-from weldscan.ui._form import Typed, command_line
+from weldscan.ui._form import Typed, command_line, form_fields
 from weldscan.ui._samples import SAMPLES
 from weldscan.ui.worker._texts import brief_of, findings_html, ranking_html, stress_html
 
@@ -53,7 +53,7 @@ def rank(entry: Entry, progress: Progress, typed: Typed, options: Typed, correct
     with manifest.open("w", encoding="utf-8", newline="") as file:
         table = csv.DictWriter(file, ["scan", *sorted({name for own in corrections.values() for name in own})])
         table.writeheader()
-        table.writerows({"scan": str(each.scan)} | corrections.get(str(each.number), {}) for each in members)
+        table.writerows({"scan": str(each.scan)} | _cells(corrections.get(str(each.number), {})) for each in members)
     with _passing_on_news(progress):
         ranked = weldscan.batch(
             manifest=manifest,
@@ -85,6 +85,14 @@ def solve(entry: Entry, progress: Progress, seam: int, surface: str, at: float, 
 
 
 TASKS: dict[str, Callable[..., None]] = {task.__name__: task for task in (measure, reopen, rank, solve)}
+
+
+def _cells(options: Typed) -> Typed:
+    """A manifest refuses 1.125, which could be thousands, so numbers get more decimals."""
+    return {
+        name: f"{float(value):.9f}" if form_fields()[name]["kind"] == "number" else value
+        for name, value in options.items()
+    }
 
 
 @contextlib.contextmanager

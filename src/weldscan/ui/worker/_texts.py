@@ -33,7 +33,8 @@ def ranking_html(summary: dict[str, Any], numbers: dict[str, int]) -> str:
         }
         for record in summary["scans"]
     ]
-    return render("ranking.html", _TEMPLATES, summary=summary, rows=rows)
+    notes = [note for note in summary["notes"] if not note.startswith("The column ")]  # the manifest is our own
+    return render("ranking.html", _TEMPLATES, summary=summary, rows=rows, notes=notes)
 
 
 def stress_html(summary: dict[str, Any], address: str) -> str:

@@ -45,7 +45,8 @@ class Camera {
 
   projectAll(points) {
     const projected = new Float32Array(points.length);
-    for (let index = 0; 3 * index < points.length; index++) projected.set(this.project(pointAt(points, index)), 3 * index);
+    for (let index = 0; 3 * index < points.length; index++)
+      projected.set(this.project(pointAt(points, index)), 3 * index);
     return projected;
   }
 

@@ -61,7 +61,7 @@ class FlatPainter {
       for (let y = top; y <= bottom; y++) {
         for (let x = left; x <= right; x++) {
           const weights = weightsAt(screen, a, b, c, x, y);
-          if (weights) put(x, y, dot(weights, [screen[3 * a + 2], screen[3 * b + 2], screen[3 * c + 2]]), (colour ??= shade(a)));
+          if (weights) put(x, y, nearnessAt(screen, a, b, c, weights), (colour ??= shade(a)));
         }
       }
     }

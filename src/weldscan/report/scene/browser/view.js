@@ -2,11 +2,9 @@
 // A click on a weld sends the event "pick", whose detail is a place: {seam, surface, position_mm}.
 // The section viewer's event "section" moves the cursor.
 
-const CLICK_PX = 4; // a pointer that moves less has clicked
 const PICK_PX = 14;
 const PICK_MM = 40; // a click on the part further than this from any toe picks nothing
 const EVERYWHERE = AXES.map(() => [-1e30, 1e30]);
-const KEY_TURNS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
 class SceneView {
   camera = new Camera();
@@ -25,9 +23,10 @@ class SceneView {
     const help = element("div", "scene-help", `Drag to turn · right-drag to move · ${wheel} to zoom`);
     const foot = element("div", "scene-foot", this.remarks, help);
     const buttons = [button("Whole part", () => this.fit()), button("Reset view", () => this.reset())];
-    host.append(this.canvas, this.key, element("div", "scene-buttons", ...buttons), foot);
+    this.panels = [this.key, element("div", "scene-buttons", ...buttons), foot];
+    host.append(this.canvas, ...this.panels);
     this.choosePainter();
-    this.listen();
+    obeyPointerAndKeys(this);
     document.addEventListener("section", ({ detail }) => this.select(detail));
     new ResizeObserver(() => this.draw()).observe(host);
   }
@@ -51,7 +50,7 @@ class SceneView {
     const before = this.scene;
     this.scene = { colourings: [], marks: [], ...unpacked(scene) };
     this.bounds = boundsOf(this.scene.shape.points);
-    this.selected = this.probe = null;
+    this.selected = this.probe = this.sight = null;
     if (keepCamera && before) this.camera.target = plus(plus(this.camera.target, before.origin), scene.origin, -1);
     else this.reset();
     this.load();
@@ -95,9 +94,21 @@ class SceneView {
     this.redraw();
   }
 
-  /** Some marks belong to one colouring. */
+  /** Finding what the part hides takes too long for every frame, so it waits until the turning stops. */
+  get hidden() {
+    if (!this.isDragged && this.sight?.front !== this.camera.front) {
+      const mayHide = this.scene.marks.filter(({ facing }) => facing);
+      this.sight = { front: this.camera.front, hidden: hiddenAmong(mayHide, this.scene.shape, this.camera) };
+    }
+    return this.sight?.hidden ?? new Set();
+  }
+
+  /** Those in sight. Some belong to one colouring. */
   get marks() {
-    const shown = this.scene.marks.filter(({ colouring }) => !colouring || colouring === this.colouring?.label);
+    const { hidden, colouring: chosen } = this;
+    const shown = this.scene.marks.filter(
+      (mark) => !hidden.has(mark) && (!mark.colouring || mark.colouring === chosen?.label),
+    );
     return this.probe ? [...shown, this.probe] : shown;
   }
 
@@ -121,9 +132,14 @@ class SceneView {
 
   /** The place that a pixel shows, if any. */
   placeAt(x, y) {
-    const { camera, marks, scene: { shape, lines } } = this;
+    const {
+      camera,
+      marks,
+      scene: { shape, lines },
+    } = this;
     const pixelsTo = (point) => Math.hypot(...plus(camera.project(point), [x, y, 0], -1).slice(0, 2));
-    const mark = labelAt(this.labels, x, y)?.mark ?? marks.find(({ kind, at }) => kind === "pin" && pixelsTo(at) < PICK_PX / 2);
+    const mark =
+      labelAt(this.labels, x, y)?.mark ?? marks.find(({ kind, at }) => kind === "pin" && pixelsTo(at) < PICK_PX / 2);
     if (mark?.place || !lines) return mark?.place;
     const hit = hitOf(shape, camera, x, y);
     const index = hit
@@ -146,54 +162,6 @@ class SceneView {
     this.host.dispatchEvent(new CustomEvent("pick", { detail, bubbles: true }));
   }
 
-  listen() {
-    const { canvas, camera } = this;
-    const on = (name, act) => canvas.addEventListener(name, (event) => this.scene && act(event), { passive: false });
-    let drag = null;
-    on("pointerdown", ({ offsetX: x, offsetY: y, button: pressed, pointerId }) => {
-      canvas.setPointerCapture(pointerId);
-      drag = { x, y, travel: 0, pressed, grip: pressed === 0 && this.tool?.grab(x, y) };
-    });
-    on("pointermove", ({ offsetX: x, offsetY: y, shiftKey, ctrlKey }) => {
-      if (!drag) {
-        canvas.style.cursor = this.tool?.grab(x, y) ? "move" : "";
-        return;
-      }
-      const [dx, dy] = [x - drag.x, y - drag.y];
-      Object.assign(drag, { x, y, travel: drag.travel + Math.hypot(dx, dy) });
-      if (drag.grip) drag.grip.move(x, y);
-      else if (drag.pressed || shiftKey || ctrlKey) camera.pan(dx, dy);
-      else camera.turn(dx, dy);
-      this.redraw();
-    });
-    on("pointerup", ({ offsetX, offsetY }) => {
-      if (drag?.grip) drag.grip.drop();
-      else if (drag?.pressed === 0 && drag.travel < CLICK_PX) this.click(offsetX, offsetY);
-      drag = null;
-    });
-    on("pointercancel", () => (drag = null));
-    on("contextmenu", (event) => event.preventDefault());
-    on("dblclick", ({ offsetX, offsetY }) => {
-      camera.target = hitOf(this.scene.shape, camera, offsetX, offsetY)?.point ?? camera.target;
-      this.redraw();
-    });
-    on("wheel", (event) => {
-      // In a long page the wheel scrolls, until the reader has taken hold of the view.
-      if (this.host.classList.contains("in-page") && document.activeElement !== canvas && !event.ctrlKey) return;
-      event.preventDefault();
-      camera.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.0015)), event.offsetX, event.offsetY);
-      this.redraw();
-    });
-    on("keydown", (event) => {
-      const [turn, zoom] = [event.altKey && KEY_TURNS[event.key], { "+": 1.25, "-": 0.8 }[event.key]];
-      if ((!turn && !zoom) || event.ctrlKey || event.metaKey) return;
-      event.preventDefault();
-      if (turn) camera.turn(20 * turn[0], 20 * turn[1]);
-      else camera.zoom(zoom);
-      this.redraw();
-    });
-  }
-
   /** Keeps the last size while the view is hidden. */
   measure() {
     const { clientWidth: width, clientHeight: height } = this.host;
@@ -211,15 +179,21 @@ class SceneView {
     if (!this.scene) return;
     const { canvas, backing, camera } = this;
     this.measure();
-    const [width, height] = [camera.width, camera.height].map((side) => Math.round(side * Math.min(2, devicePixelRatio)));
-    for (const each of [canvas, backing]) if (each.width !== width || each.height !== height) Object.assign(each, { width, height });
-    this.depthMm = Math.hypot(...this.bounds.map(([low, high]) => Math.max(-low, high))) + Math.hypot(...camera.target) + camera.span;
+    const [width, height] = [camera.width, camera.height].map((side) =>
+      Math.round(side * Math.min(2, devicePixelRatio)),
+    );
+    for (const each of [canvas, backing])
+      if (each.width !== width || each.height !== height) Object.assign(each, { width, height });
+    this.depthMm =
+      Math.hypot(...this.bounds.map(([low, high]) => Math.max(-low, high))) +
+      Math.hypot(...camera.target) +
+      camera.span;
     this.painter.paint(this);
     const context = canvas.getContext("2d");
     context.setTransform(width / camera.width, 0, 0, height / camera.height, 0, 0);
     context.clearRect(0, 0, camera.width, camera.height);
     context.drawImage(backing, 0, 0, camera.width, camera.height);
-    const pen = new Pen(context, camera);
+    const pen = new Pen(context, camera, this.panels);
     if (this.tool) this.tool.draw(pen);
     else {
       if (this.selected) pen.cursor(this.toesAt(this.selected));

@@ -1,6 +1,6 @@
 // Paints the part and its toe lines with WebGL 2. flat.js does the same without.
 
-const STEEL = [0.78, 0.81, 0.85];
+const STEEL = [0.7, 0.73, 0.78];
 const LAMP = unit([-0.4, 0.05, 0.9]); // fixed to the eye: right, up, front
 const AMBIENT = { steel: 0.26, painted: 0.68 }; // painted colours must stay near those of the key
 const LINE_PX = { sound: 5, doubted: 2.5, edge: 1.6 };
@@ -9,7 +9,8 @@ const LIFT_PX = 8; // lines are drawn this much nearer to the eye, or the surfac
 const POINT_PX = [2, 9];
 
 const liftMm = (camera, shape) => LIFT_PX / camera.pixelsPerMm + (shape.grain ?? 0) + 0.2;
-const pointPx = (camera, shape) => Math.min(POINT_PX[1], Math.max(POINT_PX[0], 2.2 * (shape.grain ?? 0) * camera.pixelsPerMm));
+const pointPx = (camera, shape) =>
+  Math.min(POINT_PX[1], Math.max(POINT_PX[0], 2.2 * (shape.grain ?? 0) * camera.pixelsPerMm));
 
 const PROJECTION = `#version 300 es
 uniform mat3 axes; uniform vec3 target, reach;
@@ -33,7 +34,7 @@ const SURFACE_SHADERS = [
       if (abs(dot(facet, normal)) < .93) normal = facet;
     }
     float light = dot(normal, normal) > 0. ? max(dot(normalize(normal.z < 0. ? -normal : normal), lamp), 0.) : 0.;
-    vec3 colour = tint * (ambient + (1.05 - ambient) * light) + .1 * pow(light, 30.);
+    vec3 colour = tint * (ambient + (1.05 - ambient) * light) + .06 * pow(light, 30.);
     bool outside = any(lessThan(place, low)) || any(greaterThan(place, high));
     pixel = vec4(outside ? mix(colour, vec3(.99, .9, .88), .72) : colour, 1.);
   }`,
