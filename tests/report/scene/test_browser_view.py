@@ -45,7 +45,7 @@ def test_position_0_the_direction_and_the_sides_are_marked_where_they_are(mesh, 
 
 
 def test_flaws_and_doubtful_seams_are_marked(result):
-    flaw = {"kind": "pore", "seam": 1, "surface": "face", "position_mm": 4.0, "diameter_mm": 1.2}
+    flaw = {"kind": "pore", "seam": 1, "surface": "face", "position_mm": 4.0, "across_mm": -1.0, "diameter_mm": 1.2}
     flaws = {name: np.array([value]) for name, value in (flaw | {"x_mm": 4.0, "y_mm": 1.0, "z_mm": 2.0}).items()}
     summary = result.summary | {"seams": [result.summary["seams"][0] | {"doubts": ["It is too even."]}]}
     toes = result.toes | {"doubt": np.full(len(result.toes["kt"]), "seam")}

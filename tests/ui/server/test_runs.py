@@ -89,7 +89,8 @@ def test_a_batch_ranks_and_keeps_the_corrections_made_to_one_scan(client, stl, s
     second = client.fetch(ranked, "summary.json").json()["scans"][1]
     alone = client.fetch(own, "summary.json").json()
     assert second["kt"] == alone["critical"]["kt"]
-    assert client.fetch(ranked, f"{second['folder']}/summary.json").json()["settings"] == alone["settings"]
+    in_batch = client.fetch(ranked, f"{second['folder']}/summary.json").json()
+    assert in_batch["settings"] | {"label": None} == alone["settings"]  # a manifest's `seams` is a label too
 
 
 def test_earlier_results_open_without_their_scan(client, result, tmp_path):

@@ -211,8 +211,9 @@ export class Bench {
     byId("bench").classList.toggle("stale", isStale);
     for (const each of TOOL_BUTTONS) each.classList.toggle("in-use", each.dataset.tool in this.form.values);
     if (!this.view.scene || this.view.tool) return;
-    this.view.kept = boxOf(this.form.values.crop, this.view.scene.origin);
-    this.view.redraw();
+    const kept = boxOf(this.form.values.crop, this.view.scene.origin);
+    if (String(kept) !== String(this.view.kept)) this.view.redraw();
+    this.view.kept = kept;
   }
 
   #standAt(place) {
