@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from weldscan.stress._typed_in import MODELS, UNITS, kt
     from weldscan.stress.formulas._published import FORMULA_BIAS, FORMULA_COLUMNS
     from weldscan.stress.load_carrying._factors import load_carrying_factors
-    from weldscan.stress.plane._kf import compile_kernel
     from weldscan.stress.plane._plates import loaded_sides
+    from weldscan.stress.plane._warm_up import compile_kernel
     from weldscan.stress.solid._formats import input_deck, stress_vtu
     from weldscan.stress.solid._model import (
         SolidModel,

@@ -16,7 +16,7 @@ class Unsolvable(Exception):
 
 
 def as_complex(points: np.ndarray) -> np.ndarray:
-    return points[..., 0] + 1j * points[..., 1]
+    return np.ascontiguousarray(points, float).view(complex)[..., 0]
 
 
 def arc_length(curve: np.ndarray) -> np.ndarray:
@@ -133,5 +133,5 @@ def joined(pieces: list[np.ndarray]) -> np.ndarray:
 
 def ease(share: np.ndarray) -> np.ndarray:
     """From 0 to 1, with neither slope nor curvature at the ends."""
-    share = np.clip(share, 0, 1)
-    return share**3 * (10 - 15 * share + 6 * share**2)
+    share = np.minimum(np.maximum(share, 0), 1)
+    return share * share * share * (10 + share * (6 * share - 15))

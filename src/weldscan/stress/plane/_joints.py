@@ -1,5 +1,6 @@
 """Place measured surfaces on a plate, level them, and close them into a body."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -39,10 +40,10 @@ def _side(surface: Surface, curve: np.ndarray) -> Side:
 
 def _levelled(surface: Surface, plates: tuple[float, float]) -> np.ndarray:
     """Each toe moves rigidly with its plate, until both mid-planes are z = 0. The cap takes up the difference."""
-    if abs(np.angle(surface.right.direction / surface.left.direction, deg=True)) > _GREATEST_KINK_DEG:
+    if abs(math.degrees(cmath.phase(surface.right.direction / surface.left.direction))) > _GREATEST_KINK_DEG:
         raise Unsolvable(f"its plates meet at more than {_GREATEST_KINK_DEG:g}°, too much to level out")
     left, right = (
-        edge.on_plate(surface.curve) - edge.on_plate(surface.middle).real + 0.5j * thickness
+        edge.on_plate(surface.curve) + (0.5j * thickness - edge.on_plate(surface.middle).real)
         for edge, thickness in zip((surface.left, surface.right), plates, strict=True)
     )
     start, stop = surface.left.top.real, surface.right.top.real

@@ -10,19 +10,17 @@ from weldscan._base.table import Findings, Table
 from weldscan.geometry import Sections
 from weldscan.seam import SIDES, SURFACES
 from weldscan.stress._options import StressOptions
-from weldscan.stress.plane._curves import Unsolvable, line, points_at
+from weldscan.stress.plane._curves import Unsolvable
 from weldscan.stress.plane._cuts import Bodies, Body, Part, Solved
-from weldscan.stress.plane.solver._bodies import closed, flush_below
 from weldscan.stress.plane.solver._solve import InnerStress, Side
-from weldscan.stress.plane.surface._followed import Followed, followed_surface
-from weldscan.stress.plane.surface._smoothing import Trace
+from weldscan.stress.plane.surface._followed import Detail, Followed, followed_surface
 
 _DEEPEST = 0.25  # of the thickness; deeper down the stress is the plate's and no longer the toe's
 
 # Shares of Kf, sized on simulated scans of toes that are not arcs.
 _SOLVER_U = 0.002
-_RIPPLE_U = 0.6  # times the ripple over the depth
-_RESOLUTION_U = 0.05  # times the resolution over the depth, of the part of Kf that the notch adds
+_RIPPLE_U = 0.45  # times the ripple's slope
+_RESOLUTION_U = 0.04  # times the resolution over the depth, of the part of Kf that the notch adds
 
 _FIELD_DEPTHS = np.array([0.2, 0.4, 0.7, 1, 1.4, 2, 2.8, 4, 5.5, 7.5, 10, 13, 17])  # in Kf's depths
 _FIELD_REACH = 20.0  # Kf's depths to either side of the peak
@@ -51,7 +49,7 @@ def kf_findings(
     found = {toe.row: (index, toe) for index, reading in solved.readings.items() for toe in reading}
     if not found:
         return solved, Findings()
-    kf, kf_u = np.full((2, len(toes["status"])), np.nan)
+    kf, kf_u = np.full((2, len(toes["thickness_mm"])), np.nan)
     kf[list(found)], kf_u[list(found)] = np.transpose([(toe.kf, toe.kf_u) for _, toe in found.values()])
     doubts = toes["doubt"].tolist()  # as for the summary's highest_kf, sound toes come first
     index, worst = found[max(sorted(found), key=lambda row: (doubts[row] == "", doubts[row] != "seam", kf[row]))]
@@ -71,7 +69,7 @@ def peaks_under(
     The stress is largest on the rim of the metal that is deep enough, so only that rim is searched.
     """
     rims = [_under(side.curve, first, last, depth) for first, last in stretches]
-    values = np.nan_to_num(stress.largest_principal(np.concatenate(rims), depth, is_below), copy=False, nan=-np.inf)
+    values = stress.largest_principal(np.concatenate(rims), depth, is_below)
     peaks, start = [], 0
     for (first, _), rim in zip(stretches, rims, strict=True):
         own, start = values[start : start + len(rim)], start + len(rim)
@@ -101,16 +99,16 @@ def _read(stress: InnerStress, part: Part[Followed], depth: float) -> list[ToeKf
     surface = part.surface
     peaks = peaks_under(stress, part.side, list(part.side.toes), depth, part.is_below)
     return [
-        ToeKf(edge.toe.row, max(kf, 0.0), _uncertainty(kf, surface, depth), index)
+        ToeKf(edge.toe.row, max(kf, 0.0), _uncertainty(kf, surface.details[edge.toe.row], surface.cap_u, depth), index)
         for edge, (kf, index) in zip((surface.left, surface.right), peaks, strict=True)
         if edge.is_seen and math.isfinite(kf)
     ]
 
 
-def _uncertainty(kf: float, surface: Followed, depth: float) -> float:
+def _uncertainty(kf: float, detail: Detail, cap_u: float, depth: float) -> float:
     """From the solver, the cap, the noise that the filter lets through, and the detail that the scan cannot show."""
-    share = math.hypot(_SOLVER_U, surface.cap_u, _RIPPLE_U * surface.ripple / depth)
-    return math.hypot(share * kf, _RESOLUTION_U * surface.resolution / depth * max(kf - 1, 0))
+    share = math.hypot(_SOLVER_U, cap_u, _RIPPLE_U * detail.ripple)
+    return math.hypot(share * kf, _RESOLUTION_U * detail.resolution / depth * max(kf - 1, 0))
 
 
 def _field(body: Body[Followed], part: Part[Followed], index: int, options: StressOptions) -> tuple[Table, complex]:
@@ -132,11 +130,3 @@ def _field(body: Body[Followed], part: Part[Followed], index: int, options: Stre
     way = -1 if part.surface.is_mirrored else 1
     field = {"x": way * place.real, "z": place.imag, "stress": value[np.isfinite(value)]}
     return field, complex(way * peak.real, peak.imag)
-
-
-def compile_kernel() -> None:
-    """Compile all that Kf needs, by solving a bare plate."""
-    lengths = np.linspace(0.1, 0.9, 9)
-    curve = Trace(points_at(line(0.5j, 1 + 0.5j), lengths), 0.0, 0.1).smoothed(lengths, lengths / 10)
-    top = [Side(curve, is_read=True)]
-    peaks_under(InnerStress(closed(top, flush_below(top)), 1.0, "tension", 0.1), top[0], [(1, 2)], 0.1)

@@ -27,6 +27,8 @@ def image_below(sides: list[Side]) -> list[Side]:
 def flush_below(top: list[Side]) -> list[Side]:
     """Flat, or easing from one plate's thickness to the other's under the weld."""
     right, left = complex(top[-1].curve[-1]).conjugate(), complex(top[0].curve[0]).conjugate()
+    if right.imag == left.imag:
+        return [straight(right, left)]
     return [Side(right + (left - right).real * _SHARES + 1j * (left - right).imag * _EASED)]
 
 

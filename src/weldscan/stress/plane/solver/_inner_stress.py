@@ -17,22 +17,23 @@ _CLEARANCE = 0.95  # of the depth; the elements do not follow the curve exactly
 _X, _Z, _PHI_X, _PHI_Z, _PSI_X, _PSI_Z = range(6)
 
 
-def mohr_circles(
+def largest_principal(
     x: np.ndarray,
     z: np.ndarray,
     lasts: np.ndarray,
     plates: np.ndarray,
     moved: np.ndarray,
     is_bending: bool,
+    sign: float,
     points: np.ndarray,
     depth: float,
 ) -> np.ndarray:
-    """(2, n): centre and radius of Mohr's circle at each point. NaN where it is not `depth` from the boundary."""
-    pieces, circles = np.empty(len(lasts), np.int64), np.empty((2, len(points)))
+    """At each point, under the load times `sign`; -inf where the boundary is nearer than `depth`."""
+    pieces, stress = np.empty(len(lasts), np.int64), np.empty(len(points))
     sources = np.empty((6, len(GAUSS_POINTS) * _count_pieces(x, z, lasts, points, depth, pieces)))
     _place_sources(x, z, lasts, plates, moved, is_bending, pieces, sources)
-    _sum_sources(sources, points, _CLEARANCE * depth, circles)
-    return circles
+    _sum_sources(sources, points, _CLEARANCE * depth, sign, stress)
+    return stress
 
 
 @kernel
@@ -87,7 +88,7 @@ def _place_sources(
 
 
 @kernel
-def _sum_sources(sources: np.ndarray, points: np.ndarray, clearance: float, circles: np.ndarray) -> None:
+def _sum_sources(sources: np.ndarray, points: np.ndarray, clearance: float, sign: float, stress: np.ndarray) -> None:
     for index in range(len(points)):
         px, pz = points[index].real, points[index].imag
         mean = shear_x = shear_z = too_near = 0.0
@@ -101,5 +102,5 @@ def _sum_sources(sources: np.ndarray, points: np.ndarray, clearance: float, circ
             bx = sources[_PSI_X, source] - (ax * rx + az * rz)
             bz = sources[_PSI_Z, source] - (az * rx - ax * rz)
             mean, shear_x, shear_z = mean - az, shear_x + bx * ix - bz * iz, shear_z + bx * iz + bz * ix
-        circles[0, index] = math.nan if too_near else mean / math.pi
-        circles[1, index] = math.sqrt(shear_x * shear_x + shear_z * shear_z) / (2 * math.pi)
+        largest = (sign * mean + math.sqrt(shear_x * shear_x + shear_z * shear_z) / 2) / math.pi
+        stress[index] = -math.inf if too_near else largest

@@ -9,8 +9,12 @@ import numpy as np
 from weldscan.stress._options import LOADS
 from weldscan.stress.plane.solver._boundary_elements import assemble
 from weldscan.stress.plane.solver._division import FIRST, divide
+<<<<<<< HEAD
 from weldscan.stress.plane.solver._holes import CARE, displacements_round_holes
 from weldscan.stress.plane.solver._inner_stress import mohr_circles
+=======
+from weldscan.stress.plane.solver._inner_stress import largest_principal
+>>>>>>> 773bf96 (Fit Kf's filter and uncertainty to each toe, and solve profiles that show one)
 from weldscan.stress.plane.solver._iteration import displacements
 
 _STRESS_POINTS = np.array([-1.0, 1.0]) / math.sqrt(3)  # where in an element, from -1 to 1, the strain is best
@@ -71,12 +75,10 @@ class InnerStress:
         self._moved = displacements(body.x, body.z, matrix, loads[self._load, None])[0]
 
     def largest_principal(self, points: np.ndarray, depth: float, is_underside: bool = False) -> np.ndarray:
-        """Over nominal stress; NaN at points nearer the surface than `depth`. Bending stretches the side named."""
+        """Over nominal stress; -inf at points nearer the surface than `depth`. Bending stretches the side named."""
         body, is_bending, scale = self._body, LOADS[self._load] == "bending", 1 / self._thickness
-        centre, radius = mohr_circles(
-            body.x, body.z, body.lasts, body.plates, self._moved, is_bending, points * scale, depth * scale
-        )
-        return radius - centre if is_bending and is_underside else radius + centre
+        elements, sign = (body.x, body.z, body.lasts, body.plates), -1.0 if is_bending and is_underside else 1.0
+        return largest_principal(*elements, self._moved, is_bending, sign, points * scale, depth * scale)
 
 
 class _Elements:

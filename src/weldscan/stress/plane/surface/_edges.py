@@ -2,18 +2,23 @@
 
 from cmath import isfinite, nan
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
 from weldscan.geometry import Section, Toe
-from weldscan.stress.plane._curves import Unsolvable, as_complex, distinct, mirror, nearest
+from weldscan.stress.plane._curves import Unsolvable, as_complex, mirror, nearest
 
 SEEN = ("ok", "unresolved")
 """The statuses of a toe that has a stress."""
 
+ONE_TOE = "only one toe is in view, and the stress depends on the whole weld"
+TOO_COARSE = "the scan of its cap is too coarse, noisy or incomplete"
+
+Points = TypeVar("Points", complex, np.ndarray)
 Stretches = tuple[tuple[int, int], tuple[int, int]]
 
+_NO_POINTS = np.empty(0, complex)
 _LEAST_GROOVE_MM = 0.03
 _ON_PLATE_NOISES = 4.0
 _LONGEST_GAP = 0.4  # of the weld's width; beyond that the cap would be a guess
@@ -37,7 +42,7 @@ class Edge:
     inflection: complex
     """NaN where the toe has no concave part."""
     flank: complex
-    outline: np.ndarray = field(default_factory=lambda: np.empty(0, complex))
+    outline: np.ndarray = field(default_factory=lambda: _NO_POINTS)
     """The fitted toe, from the plate to past the inflection. Only Kt uses it."""
     bound: float = nan
     """The radius to fill the toe to, where it may be sharper than the scan can prove; else NaN."""
@@ -51,11 +56,11 @@ class Edge:
         """Where the toe ends and the cap begins."""
         return self.inflection if isfinite(self.inflection) else self.start
 
-    def on_plate(self, points: np.ndarray | complex) -> np.ndarray:
+    def on_plate(self, points: Points) -> Points:
         """Points in the frame whose x axis is the plate line."""
-        return (np.asarray(points) - self.origin) / self.direction
+        return (points - self.origin) * self.direction.conjugate()
 
-    def off_plate(self, points: np.ndarray) -> np.ndarray:
+    def off_plate(self, points: Points) -> Points:
         return self.origin + points * self.direction
 
     def mirrored(self) -> "Edge":
@@ -104,10 +109,10 @@ class Surface:
 def edges_of(section: Section) -> tuple[Edge, Edge, np.ndarray, float]:
     """Left and right; also the section's points and their noise. Raises Unsolvable where too little was seen."""
     if len(section._toes) < 2:
-        raise Unsolvable("only one toe is in view, and the stress depends on the whole weld")
-    points = distinct(as_complex(section.points))
+        raise Unsolvable(ONE_TOE)
+    points = as_complex(section.points)
     noise = max((toe.noise for toe in section._toes if toe.noise > 0), default=0.0)
-    left, right = (_edge(toe) for toe in section._toes)
+    left, right = (edge_of(toe) for toe in section._toes)
     if not left.is_seen:
         left = _located(left, points, noise)
     if not right.is_seen:
@@ -125,13 +130,13 @@ def plate_unevenness(noise: float) -> float:
 def cap_uncertainty(weld_width: float, filter_width: float, gap: float = 0.0) -> float:
     """Relative, of the stress at the toes. Raises Unsolvable where the cap would be a guess."""
     if filter_width > _WIDEST_FILTER * weld_width:
-        raise Unsolvable("the scan of its cap is too coarse, noisy or incomplete")
+        raise Unsolvable(TOO_COARSE)
     if gap > _LONGEST_GAP * weld_width:
         raise Unsolvable("too much of its cap is missing from the scan")
     return (_FILTER_U * filter_width**2 + _GAP_U * gap**2) / weld_width**2
 
 
-def _edge(toe: Toe) -> Edge:
+def edge_of(toe: Toe) -> Edge:
     parts = (toe.plate_point, toe.plate_direction, toe.point, toe.inflection, toe.tangent)
     origin, direction, start, inflection, flank = (complex(*part.tolist()) for part in parts)
     if not isfinite(origin + direction):

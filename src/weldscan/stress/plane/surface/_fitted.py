@@ -33,6 +33,7 @@ _GROOVE_REACH_MM = 3.0  # beyond the fitted toe: a groove further out is not the
 def surface_of(section: Section) -> Surface:
     """Raises Unsolvable where too little of the weld was seen."""
     left, right, points, noise = edges_of(section)
+    points = distinct(points)
     left = _from_points(_with_outline(left), points, noise)
     right = _from_points(_with_outline(right).mirrored(), mirror(points), noise).mirrored()
     weld_width = (right.start - left.start).real

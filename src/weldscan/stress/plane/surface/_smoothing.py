@@ -6,7 +6,7 @@ The points count as the line through them, so that they may lie at any spacing: 
 import numpy as np
 
 from weldscan._compiled.jit import kernel, leaf
-from weldscan._compiled.numeric import MAD_TO_SIGMA, norm
+from weldscan._compiled.numeric import norm
 
 _STRAY = 5.0  # standard deviations of the noise
 _TAP = 0.7  # filter widths: the Gaussian is applied to the line's means over stretches this long
@@ -16,9 +16,12 @@ _VARIANCE = float(_PLAIN @ _PLACES**2)
 _SHARPENING = _PLAIN * (_VARIANCE - _PLACES**2) / (_PLAIN @ _PLACES**4 - _VARIANCE**2)  # takes away a variance of 1
 _OWN_VARIANCE = _VARIANCE + _TAP**2 / 12
 _LEAST_STEP_MM = 1e-6
-_CALM = 3.0  # filter widths
-_DETAIL = 3.0  # ripples
-_SPREAD = np.hanning(15)  # over which a detail keeps the narrow filter, in smoothed points
+_SLOPE_GAIN = 0.55  # of the filter on white noise, times sqrt(spacing / width^3)
+
+
+def width_for_noise(noise: float, spacing: float, slope: float) -> float:
+    """The filter width that leaves this rms slope of white noise."""
+    return float((_SLOPE_GAIN * noise * spacing**0.5 / slope) ** (2 / 3))
 
 
 class Trace:
@@ -29,28 +32,14 @@ class Trace:
         count = _measure_along(np.ascontiguousarray(points), _STRAY * noise, float(span), kept, along, areas)
         self.points, self.along, self._areas = kept[:count], along[:count], areas[:count]
 
-    def smoothed(self, lengths: np.ndarray, widths: np.ndarray, blur: float = 0.0) -> np.ndarray:
-        """The surface at these lengths along it, with the curvature given back that the filter and the blur take.
+    def smoothed(self, lengths: np.ndarray, widths: np.ndarray, blurs: np.ndarray) -> np.ndarray:
+        """The surface at these lengths along it, with the curvature given back that the filter and the blurs take.
 
-        Widths and blur are standard deviations in mm. Unlike a plain mean, this flattens no crown and fills no valley.
+        Widths and blurs are standard deviations in mm. Unlike a plain mean, this flattens no crown and fills no valley.
         """
         curve = np.empty(len(lengths), complex)
-        _smooth(self.points, self.along, self._areas, lengths, widths, float(blur), curve)
+        _smooth(self.points, self.along, self._areas, lengths, widths, blurs, curve)
         return curve
-
-    def calmed(self, lengths: np.ndarray, widths: np.ndarray, blur: float = 0.0) -> tuple[np.ndarray, float]:
-        """As `smoothed`, but by a wider filter except near where these widths show more than the usual ripple.
-
-        Also returns that ripple: the rms distance between the two filters' curves, where the widths are least.
-        """
-        sharp, calm = self.smoothed(lengths, widths, blur), self.smoothed(lengths, _CALM * widths, blur)
-        chords, detail = calm[2:] - calm[:-2], np.zeros(len(calm))
-        detail[1:-1] = np.abs(((sharp - calm)[1:-1] * chords.conj()).imag) / (np.abs(chords) + _LEAST_STEP_MM)
-        finest = np.sort(detail[widths < 1.01 * widths.min()])
-        ripple = MAD_TO_SIGMA * float(finest[len(finest) // 2])
-        is_detail = np.minimum(np.maximum(detail / (_DETAIL * ripple + _LEAST_STEP_MM) - 0.5, 0), 1)
-        share = np.convolve(is_detail, _SPREAD)[len(_SPREAD) // 2 :][: len(calm)]
-        return calm + (sharp - calm) * np.minimum(share, 1), ripple
 
 
 @leaf
@@ -104,14 +93,14 @@ def _smooth(
     areas: np.ndarray,
     lengths: np.ndarray,
     widths: np.ndarray,
-    blur: float,
+    blurs: np.ndarray,
     curve: np.ndarray,
 ) -> None:
     """Past either end, the line runs on level with its first or last piece."""
     start = 0
     for place in range(len(lengths)):
         tap = _TAP * widths[place]
-        first, sharpening = lengths[place] - tap * len(_PLACES) / 2, _OWN_VARIANCE + (blur / widths[place]) ** 2
+        first, sharpening = lengths[place] - tap * len(_PLACES) / 2, _OWN_VARIANCE + (blurs[place] / widths[place]) ** 2
         while start > 0 and along[start] > first:
             start -= 1
         index, total, previous = start, 0j, 0j
