@@ -47,6 +47,27 @@ def test_what_cannot_be_computed_is_empty_and_says_why():
     assert "outside the range" in run(angle=90).stdout
 
 
+def test_elastic_adds_kf_at_the_depth_that_is_asked_for():
+    usual, deep = (json.loads(run("--kt", "elastic", "--json", *more).stdout) for more in ((), ("--kf-depth", "0.3")))
+    assert usual["kt"] > usual["kf"] > deep["kf"] > 1
+    assert f"Kf {usual['kf']:.3f} (0.1 mm" in run("--kt", "elastic").output
+    assert json.loads(run("--json").stdout)["kf"] is None
+    assert "--kt elastic" in run("--kf-depth", "0.3").output
+
+
+def test_a_decimal_comma_is_named():
+    assert "in place of the comma" in run(height="1,56").output
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["png", "svg", "pdf"])
+def test_a_plot_replaces_our_own_and_moves_any_other_file_aside(kind, tmp_path):
+    (plot := tmp_path / f"kt.{kind}").write_text("mine")
+    for _ in range(2):
+        assert run("--plot", str(plot)).exit_code == 0
+    assert [path.read_text() for path in tmp_path.glob("replaced-*/*")] == ["mine"]
+
+
 def test_the_plot_shows_kt_over_the_range(tmp_path):
     assert run("--plot", tmp_path / "kt.png", "--vary", "angle", "--range", "10:70").exit_code == 0
     assert (tmp_path / "kt.png").read_bytes().startswith(b"\x89PNG")

@@ -145,3 +145,12 @@ def solved(*welds, options=None, **scan):
 
 def kt_of(*welds, **keywords):
     return solved(*welds, **keywords)[0]
+
+
+def kf_found(*welds, options=None, **scan):
+    """The findings, with no elastic Kt."""
+    return find_stress(*measured(welds, **scan), StressOptions(**{"kt": "kiyak"} | (options or {})))[1]
+
+
+def kf_of(*welds, **keywords):
+    return kf_found(*welds, **keywords).columns["kf"]

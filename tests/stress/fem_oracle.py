@@ -1,4 +1,4 @@
-"""Kt by scikit-fem's curved quadratic triangles. It shares no code with the solver that it checks.
+"""Kt and Kf by scikit-fem's curved quadratic triangles. It shares no code with the solver that it checks.
 
 A body is a list of dense complex curves that join, end to start, into a closed boundary. Its plate
 runs along x, with both ends centred on z = 0.
@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import skfem
 from matplotlib.path import Path
+from scipy.interpolate import griddata
 from scipy.spatial import Delaunay, cKDTree
 from skfem.models.elasticity import linear_elasticity
 
@@ -64,8 +65,8 @@ def _quadtree(rim, size):
     return np.concatenate(done)
 
 
-def surface_stress(mesh, thickness):
-    """Boundary points, and the stress along the boundary there: (n, 2) for tension and bending."""
+def _solved(mesh, thickness):
+    """The basis, the displacements under tension and bending, and the x and z unknowns of each boundary edge."""
     basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTriP2()), intorder=3)
     # FacetBasis cannot invert the mapping of very small curved elements, so the edges are worked by hand.
     edge = mesh.boundary_facets()
@@ -80,6 +81,13 @@ def surface_stress(mesh, thickness):
     stiffness = linear_elasticity(LAME, SHEAR).assemble(basis)
     moved = np.zeros_like(loads)
     moved[free] = skfem.solve(stiffness[free][:, free], loads[free])
+    return basis, moved, along, up
+
+
+def surface_stress(mesh, thickness):
+    """Boundary points, and the stress along the boundary there: (n, 2) for tension and bending."""
+    basis, moved, along, up = _solved(mesh, thickness)
+    x, z = basis.doflocs[:, along]
     gauss = np.array([[-1], [1]]) / np.sqrt(3)
     slope = np.hstack([gauss - 0.5, -2 * gauss, gauss + 0.5])
     strain = np.tensordot(slope, moved[along] + 1j * moved[up], 1) / (slope @ (x + 1j * z))[..., None]
@@ -91,6 +99,28 @@ def peaks(curves, thickness, spots, finest=0.02, growth=0.15, reach=1.5):
     """Kt in tension and bending within reach of each spot."""
     points, stress = surface_stress(mesh_body(curves, spots, finest, growth), thickness)
     return np.array([np.abs(stress[np.abs(points - spot) < reach]).max(axis=0) for spot in spots])
+
+
+def inner_stress(mesh, thickness, points):
+    """The largest principal stress at points of the metal: (n, tension and bending and reversed bending)."""
+    basis, moved, _, _ = _solved(mesh, thickness)
+    places, columns = np.asarray(basis.global_coordinates()).reshape(2, -1).T, []
+    is_near = cKDTree(xy(points)).query(places)[0] < 0.5
+    for case in (moved[:, 0], moved[:, 1], -moved[:, 1]):
+        (xx, xz), (zx, zz) = basis.interpolate(case).grad.reshape(2, 2, -1)[..., is_near]
+        columns.append((LAME + SHEAR) * (xx + zz) + SHEAR * np.hypot(xx - zz, xz + zx))
+    return griddata(places[is_near], np.transpose(columns), xy(points))
+
+
+def deep_peaks(curves, thickness, spots, depth=0.1, finest=0.012, growth=0.12, reach=1.0):
+    """Kf in tension and bending near each spot. Bending stretches the side of the plate that the spot is on."""
+    rim = np.concatenate([np.linspace(c[:-1], c[1:], 5, endpoint=False).T.ravel() for c in curves])
+    steps = np.roll(rim, -1) - rim
+    points = (rim - 1j * depth * np.exp(1j * np.angle(steps)))[np.abs(rim[:, None] - spots).min(axis=1) < reach]
+    points = points[cKDTree(xy(rim)).query(xy(points))[0] > 0.999 * depth]
+    stress = inner_stress(mesh_body(curves, spots, finest, growth), thickness, points)
+    nearest = np.abs(points[:, None] - spots).argmin(axis=1)
+    return np.array([stress[nearest == n].max(axis=0)[[0, 1 if spot.imag > 0 else 2]] for n, spot in enumerate(spots)])
 
 
 def straight(start, end):

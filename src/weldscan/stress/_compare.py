@@ -8,7 +8,16 @@ import numpy as np
 
 from weldscan._base.errors import OptionError
 from weldscan.stress._options import DEFAULT_FORMULA, ELASTIC, StressOptions, check_load
-from weldscan.stress._typed_in import LIMITS, UNITS, elastic_kt, evaluate, parse_bead, parse_input, parse_model
+from weldscan.stress._typed_in import (
+    LIMITS,
+    UNITS,
+    elastic_kf,
+    elastic_kt,
+    evaluate,
+    parse_bead,
+    parse_input,
+    parse_model,
+)
 from weldscan.stress.formulas._columns import model_warnings
 from weldscan.stress.formulas._published import FORMULA_BIAS, FORMULAS, Bead
 
@@ -77,12 +86,14 @@ def compare_kt(
     radius: float,
     load: str = "tension",
     underside: str = "flush",
+    kf_depth: float = 0.1,
 ) -> KtComparison:
     """Kt of one bead by every formula for the load, with range, known error and sensitivity to each input.
 
-    Takes the arguments of `kt`, as plain numbers. `model` leads the summary; if it is elastic, that is solved too.
+    Takes the arguments of `kt`, as plain numbers. `model` leads the summary; if it is elastic, that is solved too,
+    and so is Kf at `kf_depth` mm.
     """
-    model, options = parse_model(model), StressOptions(load=load, underside=underside)
+    model, options = parse_model(model), StressOptions(load=load, underside=underside, kf_depth=kf_depth)
     check_load(model, options.load)
     bead = parse_bead(model, thickness=thickness, height=height, width=width, angle=angle, radius=radius)
     given = (thickness, height, width, angle, radius)
@@ -92,14 +103,20 @@ def compare_kt(
         raise OptionError("thickness, height, width, angle and radius must each be one number")
     names = [ELASTIC] * (model == ELASTIC) + [name for name in FORMULAS if options.load in FORMULAS[name].forms]
     models = {name: _describe(name, bead, options) for name in names}
+    kf, notes = np.nan, _notes(model, models[model], bead, options)
+    if model == ELASTIC and models[model]["kt"] is not None:
+        kf, why = elastic_kf([float(value) for value in bead], options)
+        notes += [f"Kf is empty because {why}."] if why else []
     summary = {
         "format_version": _FORMAT_VERSION,
         "geometry": {key: _plain(value) for key, value in zip(_KEYS, bead, strict=True)},
         "model": model,
         "load": options.load,
         "kt": models[model]["kt"],
+        "kf": _plain(kf),
+        "kf_depth_mm": options.kf_depth,
         "models": models,
-        "notes": _notes(model, models[model], bead, options),
+        "notes": notes,
     }
     return KtComparison(summary, bead, options)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from weldscan._base.errors import OptionError
-from weldscan._base.options import choice
+from weldscan._base.options import choice, number_hint
 from weldscan._compiled.threads import in_parallel
 from weldscan.stress._options import ELASTIC, LOADS, StressOptions, check_load
 from weldscan.stress.formulas._published import FORMULAS, STEEPEST_DEG, Bead
@@ -76,7 +76,7 @@ def parse_input(name: str, value: ArrayLike | None) -> np.ndarray:
     try:
         array = np.asarray(np.nan if value is None else value, dtype=float)
     except (TypeError, ValueError):
-        raise OptionError(f"{rule}, not {value!r:.60}") from None
+        raise OptionError(f"{rule}{number_hint(value)}, not {value!r:.60}") from None
     if (outside := array[(array < low) | (array > high)]).size:
         raise OptionError(f"{rule}, not {outside[0]:g}")
     return array
@@ -102,5 +102,17 @@ def elastic_kt(inputs: list[float], options: StressOptions) -> tuple[float, str]
     thickness, height, width, angle, radius = inputs
     try:
         return float(bead_kt(thickness, height, width, angle, radius, options.underside)[LOADS.index(options.load)]), ""
+    except Unsolvable as error:
+        return np.nan, str(error)
+
+
+def elastic_kf(inputs: list[float], options: StressOptions) -> tuple[float, str]:
+    """Kf of one bead, or NaN and the reason."""
+    from weldscan.stress.plane._curves import Unsolvable
+    from weldscan.stress.plane._ideal_bead import bead_kf
+
+    thickness, height, width, angle, radius = inputs
+    try:
+        return bead_kf(thickness, height, width, angle, radius, options), ""
     except Unsolvable as error:
         return np.nan, str(error)

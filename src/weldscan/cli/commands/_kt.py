@@ -9,10 +9,13 @@ import click
 from weldscan._base.errors import OptionError
 from weldscan._base.files import write_whole
 from weldscan._base.options import numbers
-from weldscan.cli._shared import announce_compiling, echo_json
+from weldscan.cli._shared import echo_json
+from weldscan.cli.terminal._progress import showing_progress
 from weldscan.stress import DEFAULT_FORMULA, ELASTIC, LOADS, MODELS, UNDERSIDES, UNITS, KtComparison, compare_kt
 
 _PLOT_FORMATS = ("png", "svg", "pdf")
+_MARK = "Plotted by weldscan kt"
+_LARGEST_PLOT = 5_000_000  # bytes; ours have about 100,000
 _IN_RANGE = {True: "yes", False: "no", None: ""}
 
 
@@ -30,7 +33,8 @@ _IN_RANGE = {True: "yes", False: "no", None: ""}
     help=f"The model that leads: {', '.join(MODELS)}. Default: {DEFAULT_FORMULA}.",
 )
 @click.option("--load", metavar="|".join(LOADS), help="Default: tension.")
-@click.option("--underside", metavar="|".join(UNDERSIDES), help="For elastic Kt. Default: flush.")
+@click.option("--underside", metavar="|".join(UNDERSIDES), help="For Kf and elastic Kt. Default: flush.")
+@click.option("--kf-depth", metavar="MM", help="For Kf, which --kt elastic adds. Default: 0.1.")
 @click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Plot Kt as PNG, SVG or PDF.")
 @click.option("--vary", metavar="|".join(UNITS), help="The input to plot over. Default: radius.")
 @click.option("--range", "span", metavar="LOW:HIGH", help="Its range. Default: half to twice its value.")
@@ -39,15 +43,23 @@ def command(model: str, plot: Path | None, vary: str | None, span: str | None, a
     """Kt of a butt weld from typed-in geometry, by every formula."""
     if plot is None and (vary or span):
         raise OptionError("--vary and --range shape a plot; name its file with --plot, such as --plot kt.png")
-    if model.strip().lower() == ELASTIC:
-        announce_compiling()
-    comparison = compare_kt(model, **bead)
+    is_elastic = model.strip().lower() == ELASTIC
+    if bead["kf_depth"] and not is_elastic:
+        raise OptionError("--kf-depth needs --kt elastic, since no formula gives Kf")
+    comparison = _compared_with_progress(bead) if is_elastic else compare_kt(model, **bead)
     if plot is not None:
         _save_plot(comparison, plot, vary or "radius", span)
     if as_json:
         echo_json(comparison.summary)
     else:
         click.echo("\n".join(_lines(comparison.summary) + ([f"Plot: {plot}"] if plot else [])))
+
+
+def _compared_with_progress(bead: dict[str, Any]) -> KtComparison:
+    from weldscan._compiled.progress import watching_compiler
+
+    with showing_progress() as show, watching_compiler(show or (lambda _: None)):
+        return compare_kt(ELASTIC, **bead)
 
 
 def _save_plot(comparison: KtComparison, path: Path, vary: str, span: str | None) -> None:
@@ -61,8 +73,15 @@ def _save_plot(comparison: KtComparison, path: Path, vary: str, span: str | None
 
     figure, picture = Figure(figsize=(7.5, 5), layout="constrained"), io.BytesIO()
     comparison.plot(vary, ends, figure.subplots())
-    figure.savefig(picture, format=kind, dpi=150)
-    write_whole(path.parent, {path.name: picture.getvalue()})
+    figure.savefig(picture, format=kind, dpi=150, metadata={"Creator": _MARK})
+    write_whole(path.parent, {path.name: picture.getvalue()}, aside=[] if _is_our_plot(path) else [path.name])
+
+
+def _is_our_plot(path: Path) -> bool:
+    try:
+        return path.is_file() and path.stat().st_size < _LARGEST_PLOT and _MARK.encode() in path.read_bytes()
+    except OSError:
+        return False
 
 
 def _cell(value: float | None, form: str) -> str:
@@ -71,8 +90,10 @@ def _cell(value: float | None, form: str) -> str:
 
 def _lines(summary: dict[str, Any]) -> list[str]:
     headline = "No Kt" if summary["kt"] is None else f"Kt {summary['kt']:.3f}"
-    lines = [f"{headline} ({summary['model']}, {summary['load']})", ""]
-    lines.append(f"{'':44}% change of Kt for 1 % more")
+    lines = [f"{headline} ({summary['model']}, {summary['load']})"]
+    if summary["kf"] is not None:
+        lines.append(f"Kf {summary['kf']:.3f} ({summary['kf_depth_mm']:g} mm under the toe)")
+    lines += ["", f"{'':44}% change of Kt for 1 % more"]
     lines.append(f"{'model':11}{'Kt':>6}  {'in range':10}{'known error':13}" + "".join(f"{name:>11}" for name in UNITS))
     for model, row in summary["models"].items():
         error = "{:+g} to {:+g} %".format(*row["error_percent"]) if row["error_percent"] else ""

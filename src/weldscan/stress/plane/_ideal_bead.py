@@ -1,12 +1,15 @@
-"""Elastic Kt of a butt weld given by five numbers."""
+"""Elastic Kt and Kf of a butt weld given by five numbers."""
 
 import math
 
 import numpy as np
 
-from weldscan.stress.plane._curves import Unsolvable, arc, distinct
+from weldscan.stress._options import StressOptions
+from weldscan.stress.plane._curves import Unsolvable, arc, arc_length, distinct, line, mirror
+from weldscan.stress.plane._kf import check_depth, peaks_under
 from weldscan.stress.plane.solver._bodies import closed, flush_below, image_below
-from weldscan.stress.plane.solver._solve import Side, solve
+from weldscan.stress.plane.solver._solve import InnerStress, Side, solve
+from weldscan.stress.plane.surface._followed import REACH_MM
 
 _STEEPEST_DEG = 89.0  # the cap is a function of x, so it cannot start upright
 _SHARPEST = 1e-4  # radius over thickness; the elements go a hundred times finer
@@ -34,14 +37,37 @@ def bead_kt(
     thickness: float, height: float, width: float, angle: float, radius: float, underside: str, fineness: float = 1.0
 ) -> np.ndarray:
     """Kt in tension and in bending."""
+    if _is_flat(thickness, height, angle, radius):
+        return np.ones(2)
+    curve, toe_end = bead_curve(height, width, angle, radius)
+    return solve(_body(curve, (0, toe_end), thickness, underside)[1], thickness, fineness)[0].stress.max(axis=0)
+
+
+def bead_kf(
+    thickness: float, height: float, width: float, angle: float, radius: float, options: StressOptions
+) -> float:
+    depth = options.kf_depth
+    check_depth(depth, thickness)
+    if _is_flat(thickness, height, angle, radius):
+        return 1 - 2 * depth / thickness if options.load == "bending" else 1.0
+    curve, toe_end = bead_curve(height, width, angle, radius)
+    plate, along = line(curve[0] - REACH_MM, curve[0])[:-1], arc_length(curve)
+    last = min(int(along.searchsorted(along[toe_end] + REACH_MM)), len(curve) // 2)
+    curve = np.concatenate([plate, curve, mirror(plate)])
+    top, sides = _body(curve, (1, len(plate) + last), thickness, options.underside)
+    return peaks_under(InnerStress(sides, thickness, options.load, depth), top, top.toes[:1], depth)[0][0]
+
+
+def _is_flat(thickness: float, height: float, angle: float, radius: float) -> bool:
     if height < 0:
         raise Unsolvable("five numbers do not describe an underfilled weld")
-    if height == 0 or angle == 0:
-        return np.ones(2)
-    if radius < _SHARPEST * thickness:
+    if height > 0 and angle > 0 and radius < _SHARPEST * thickness:
         raise Unsolvable(f"the radius is below {_SHARPEST:g} of the thickness")
-    curve, toe_end = bead_curve(height, width, angle, radius)
+    return height == 0 or angle == 0
+
+
+def _body(curve: np.ndarray, toe: tuple[int, int], thickness: float, underside: str) -> tuple[Side, list[Side]]:
+    """The top and all the sides, for a symmetric curve and the stretch of its left toe."""
     last = len(curve) - 1
-    top = [Side(curve + 0.5j * thickness, is_read=True, toes=[(0, toe_end), (last - toe_end, last)])]
-    bottom = image_below(top) if underside == "mirror" else flush_below(top)
-    return solve(closed(top, bottom), thickness, fineness)[0].stress.max(axis=0)
+    top = Side(curve + 0.5j * thickness, is_read=True, toes=[toe, (last - toe[1], last - toe[0])])
+    return top, closed([top], image_below([top]) if underside == "mirror" else flush_below([top]))

@@ -1,6 +1,7 @@
 """The fatigue notch factor Kf: the largest principal stress at a small depth under each toe."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +20,7 @@ _DEEPEST = 0.25  # of the thickness; deeper down the stress is the plate's and n
 
 # Shares of Kf, sized on simulated scans of toes that are not arcs.
 _SOLVER_U = 0.002
-_RIPPLE_U = 0.45  # times the ripple's slope
+_RIPPLE_U = 0.3  # times the ripple's slope; more of it gets through where the waves are long for the depth
 _RESOLUTION_U = 0.04  # times the resolution over the depth, of the part of Kf that the notch adds
 
 _FIELD_DEPTHS = np.array([0.2, 0.4, 0.7, 1, 1.4, 2, 2.8, 4, 5.5, 7.5, 10, 13, 17])  # in Kf's depths
@@ -62,7 +63,7 @@ def kf_findings(
 
 
 def peaks_under(
-    stress: InnerStress, side: Side, stretches: list[tuple[int, int]], depth: float, is_below: bool = False
+    stress: InnerStress, side: Side, stretches: Sequence[tuple[int, int]], depth: float, is_below: bool = False
 ) -> list[tuple[float, int]]:
     """For each stretch of a side, Kf and the index of the point that it lies under.
 
@@ -74,8 +75,15 @@ def peaks_under(
     for (first, _), rim in zip(stretches, rims, strict=True):
         own, start = values[start : start + len(rim)], start + len(rim)
         best = int(own.argmax())
-        peaks.append((float(own[best]), first + best))
+        peaks.append((_crest(own[max(best - 1, 0) : best + 2].tolist()), first + best))
     return peaks
+
+
+def _crest(values: list[float]) -> float:
+    """The top of the parabola through the highest value and its two neighbours, if it has both."""
+    if len(values) < 3 or not 0 < (bend := 2 * values[1] - values[0] - values[2]) < math.inf:
+        return max(values)
+    return values[1] + (values[2] - values[0]) ** 2 / (8 * bend)
 
 
 def _under(curve: np.ndarray, first: int, last: int, depth: float) -> np.ndarray:
@@ -97,7 +105,7 @@ def _read_body(body: Body[Followed], options: StressOptions) -> list[list[ToeKf]
 
 def _read(stress: InnerStress, part: Part[Followed], depth: float) -> list[ToeKf]:
     surface = part.surface
-    peaks = peaks_under(stress, part.side, list(part.side.toes), depth, part.is_below)
+    peaks = peaks_under(stress, part.side, part.side.toes, depth, part.is_below)
     return [
         ToeKf(edge.toe.row, max(kf, 0.0), _uncertainty(kf, surface.details[edge.toe.row], surface.cap_u, depth), index)
         for edge, (kf, index) in zip((surface.left, surface.right), peaks, strict=True)
@@ -107,8 +115,9 @@ def _read(stress: InnerStress, part: Part[Followed], depth: float) -> list[ToeKf
 
 def _uncertainty(kf: float, detail: Detail, cap_u: float, depth: float) -> float:
     """From the solver, the cap, the noise that the filter lets through, and the detail that the scan cannot show."""
-    share = math.hypot(_SOLVER_U, cap_u, _RIPPLE_U * detail.ripple)
-    return math.hypot(share * kf, _RESOLUTION_U * detail.resolution / depth * max(kf - 1, 0))
+    coarseness = detail.resolution / depth
+    share = math.hypot(_SOLVER_U, cap_u, _RIPPLE_U * detail.ripple * math.sqrt(max(coarseness, 1)))
+    return math.hypot(share * kf, _RESOLUTION_U * coarseness * max(kf - 1, 0))
 
 
 def _field(body: Body[Followed], part: Part[Followed], index: int, options: StressOptions) -> tuple[Table, complex]:

@@ -50,7 +50,10 @@ def describe_solving(
         return [], notes
     loading = loading_by_seam(sections, options.loaded_plate)
     joints = {JOINTS[joint] for joint in set(sections.records["joint"][list(undersides)].tolist())}
-    return _assumptions(joints, set(undersides.values()), options, loading), notes + _loading_notes(loading)
+    assumptions = _assumptions(joints, set(undersides.values()), options, loading)
+    if (sections.toes["row"][list(undersides)] < 0).any():
+        assumptions.append("Where only one toe is in view, Kf takes the weld to be symmetric about its crown.")
+    return assumptions, notes + _loading_notes(loading)
 
 
 def _loading_notes(loading: dict[int, Loading]) -> list[str]:

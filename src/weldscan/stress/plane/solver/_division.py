@@ -20,7 +20,7 @@ _LONGEST = 1.5  # thicknesses; a plain plate is exact at any length
 _SHORTEST = 1e-6  # thicknesses
 # Above stress that is read at a depth, an element is this times (depth² × radius)^(1/3) long, and no shorter than
 # a share of the depth: finer detail dies out on the way down.
-_DEEP_LENGTH, _DEEP_SHORTEST = 0.9, 0.25
+_DEEP_LENGTH, _DEEP_SHORTEST = 1.1, 0.2
 _STEPS = 2  # for each element, at which the wanted length is found
 _X, _Z, _SIZE = range(3)
 

@@ -13,17 +13,17 @@ from weldscan.stress.plane.surface._edges import TOO_COARSE, Edge, Surface, cap_
 from weldscan.stress.plane.surface._half_weld import MIRRORED_U, completed
 from weldscan.stress.plane.surface._smoothing import Trace, width_for_noise
 
-_REACH_MM = 1.5  # "near a toe": from this far out on the plate to this far past the inflection
+REACH_MM = 1.5  # "near a toe": from this far out on the plate to this far past the inflection
 _PLATE_MM = 3.0  # followed beyond that; then the surface fades into the plate line
 _FADE = 1j * (1 - ease(np.linspace(0, 1, 6)))
 _FEWEST_POINTS = 2 * len(_FADE)
 _SPATTER_MM = 0.1  # height of a bump on the plate that is no part of it
 
 # The filter's width near a toe is the greatest of these shares, and of what the noise asks for.
-_OF_DEPTH = 0.3  # finer detail dies out on the way down
+_OF_DEPTH = 0.2  # finer detail dies out on the way down
 _OF_SPACING = 0.4  # narrower, it would show the corners between the points
 _OF_BLUR = 0.45  # narrower, undoing the blur would raise little but noise
-_SLOPE_NOISE = 0.08  # left on the surface; a tenth of that reaches the usual depth
+_SLOPE_NOISE = 0.05  # left on the surface; little of that reaches down
 _WIDENING = 0.15  # of the width, per distance from where the stress is read
 _WIDEST = 0.03  # of the weld's width
 _TOE_MARGIN_MM = 0.3  # the spacing that counts is that along the toe and this far to either side
@@ -64,7 +64,7 @@ def followed_surface(section: Section, depth: float) -> Followed:
         raise Unsolvable(TOO_COARSE)
     marks, sampling = np.empty(4), np.empty((2, 2))
     gap = _survey(trace.points, trace.along, np.array([left.start, left.top, right.top, right.start]), marks, sampling)
-    (a, b, c, d), reach, weld_width = marks.tolist(), max(_REACH_MM, 3 * depth), (right.start - left.start).real
+    (a, b, c, d), reach, weld_width = marks.tolist(), max(REACH_MM, 3 * depth), (right.start - left.start).real
     zones = np.array([a - reach, min(b + reach, (b + c) / 2), max(c - reach, (b + c) / 2), d + reach])
     edges = (left, right)
     filters = [_filter(edge, *own, depth) for edge, own in zip(edges, sampling.tolist(), strict=True)]
@@ -172,7 +172,7 @@ def _ripple(trace: Trace, edge: Edge, plate: tuple[float, float], lag: float, wi
     """The rms slope of a plate's waves after filtering, from third differences, which a bent plate does not move."""
     count = min(int(abs(plate[1] - plate[0]) / lag), _RIPPLE_POINTS)
     if count < 2 * len(_THIRD_DIFFERENCE):
-        return _SLOPE_NOISE / 4  # too little plate to tell, so that of a poor scan
+        return _SLOPE_NOISE / 2  # too little plate to tell, so that of a poor scan
     places = np.array([[plate[0]], [width], [blur]]).repeat(count, axis=1)
     places[0] += np.arange(count) * math.copysign(lag, plate[1] - plate[0])
     waves = np.correlate(edge.on_plate(trace.smoothed(*places)).imag, _THIRD_DIFFERENCE)
