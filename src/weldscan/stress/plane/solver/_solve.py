@@ -9,12 +9,8 @@ import numpy as np
 from weldscan.stress._options import LOADS
 from weldscan.stress.plane.solver._boundary_elements import assemble
 from weldscan.stress.plane.solver._division import FIRST, divide
-<<<<<<< HEAD
 from weldscan.stress.plane.solver._holes import CARE, displacements_round_holes
-from weldscan.stress.plane.solver._inner_stress import mohr_circles
-=======
 from weldscan.stress.plane.solver._inner_stress import largest_principal
->>>>>>> 773bf96 (Fit Kf's filter and uncertainty to each toe, and solve profiles that show one)
 from weldscan.stress.plane.solver._iteration import displacements
 
 _STRESS_POINTS = np.array([-1.0, 1.0]) / math.sqrt(3)  # where in an element, from -1 to 1, the strain is best

@@ -23,7 +23,7 @@ _SPATTER_MM = 0.1  # height of a bump on the plate that is no part of it
 _OF_DEPTH = 0.2  # finer detail dies out on the way down
 _OF_SPACING = 0.4  # narrower, it would show the corners between the points
 _OF_BLUR = 0.45  # narrower, undoing the blur would raise little but noise
-_SLOPE_NOISE = 0.05  # left on the surface; little of that reaches down
+_SLOPE_NOISE = 0.07  # left on the surface; little of that reaches down
 _WIDENING = 0.15  # of the width, per distance from where the stress is read
 _WIDEST = 0.03  # of the weld's width
 _TOE_MARGIN_MM = 0.3  # the spacing that counts is that along the toe and this far to either side
@@ -172,7 +172,7 @@ def _ripple(trace: Trace, edge: Edge, plate: tuple[float, float], lag: float, wi
     """The rms slope of a plate's waves after filtering, from third differences, which a bent plate does not move."""
     count = min(int(abs(plate[1] - plate[0]) / lag), _RIPPLE_POINTS)
     if count < 2 * len(_THIRD_DIFFERENCE):
-        return _SLOPE_NOISE / 2  # too little plate to tell, so that of a poor scan
+        return _SLOPE_NOISE / 3  # too little plate to tell, so that of a poor scan
     places = np.array([[plate[0]], [width], [blur]]).repeat(count, axis=1)
     places[0] += np.arange(count) * math.copysign(lag, plate[1] - plate[0])
     waves = np.correlate(edge.on_plate(trace.smoothed(*places)).imag, _THIRD_DIFFERENCE)

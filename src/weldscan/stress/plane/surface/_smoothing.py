@@ -6,7 +6,7 @@ The points count as the line through them, so that they may lie at any spacing: 
 import numpy as np
 
 from weldscan._compiled.jit import kernel, leaf
-from weldscan._compiled.numeric import norm
+from weldscan._compiled.numeric import clamp, norm
 
 _STRAY = 5.0  # standard deviations of the noise
 _TAP = 0.7  # filter widths: the Gaussian is applied to the line's means over stretches this long
@@ -96,24 +96,25 @@ def _smooth(
     blurs: np.ndarray,
     curve: np.ndarray,
 ) -> None:
-    """Past either end, the line runs on level with its first or last piece."""
-    start = 0
+    """Past either end, the line runs on as its own image turned half round about that end."""
+    index, last = 0, len(points) - 1
     for place in range(len(lengths)):
-        tap = _TAP * widths[place]
-        first, sharpening = lengths[place] - tap * len(_PLACES) / 2, _OWN_VARIANCE + (blurs[place] / widths[place]) ** 2
-        while start > 0 and along[start] > first:
-            start -= 1
-        index, total, previous = start, 0j, 0j
-        for edge in range(len(_PLACES) + 1):
-            length = first + edge * tap
-            while index < len(points) - 2 and along[index + 1] < length:
+        tap, sharpening = _TAP * widths[place], _OWN_VARIANCE + (blurs[place] / widths[place]) ** 2
+        total = previous = 0j
+        for step in range(len(_PLACES) + 1):
+            way = 1 - 2 * (place % 2)  # to and fro, so that the index never has far to go
+            length = lengths[place] + way * tap * (step - len(_PLACES) / 2)
+            beyond = length - clamp(length, 0.0, along[last])
+            length = clamp(length - 2 * beyond, 0.0, along[last])
+            while index > 0 and along[index] > length:
+                index -= 1
+            while index < last - 1 and along[index + 1] < length:
                 index += 1
             rest = length - along[index]
             share = rest / (along[index + 1] - along[index])
             area = areas[index] + (points[index] + (points[index + 1] - points[index]) * (share / 2)) * rest
-            if edge:
-                total += (area - previous) * (_PLAIN[edge - 1] + sharpening * _SHARPENING[edge - 1])
-            else:
-                start = index
+            area += points[last if beyond > 0 else 0] * (2 * beyond)
+            if step:
+                total += (area - previous) * ((_PLAIN[step - 1] + sharpening * _SHARPENING[step - 1]) * way / tap)
             previous = area
-        curve[place] = total * (1 / tap)
+        curve[place] = total
