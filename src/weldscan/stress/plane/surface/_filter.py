@@ -4,22 +4,18 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from weldscan._compiled.jit import kernel
 from weldscan.stress.plane._curves import arc_length, curvature, distinct, runs_of, turning
+from weldscan.stress.plane.surface._smoothing import STRAY, Trace, width_for_noise
 
 _SLOPE_NOISE = 0.005  # left by the filter; a ripple of this slope changes the stress by 1 %
 _TOE_SLOPE_NOISE = 0.01  # at a toe too sharp for the scan, the blunting outweighs this much ripple
-_SLOPE_GAIN = 0.55  # of the filter on white noise, times sqrt(spacing / width^3)
 _LEAST_WIDTH = 0.005  # of the weld's width: finer marks are roughness, which no Kt includes
 _USUAL_WIDEST = 0.1  # of the weld's width: on a rough scan, ripple on the cap does less harm than a flattened bead,
 _NOISE_ALLOWANCE = 3.0  # until the noise asks for this many times more
-_KERNEL_REACH = 3.5  # filter widths
 _GAP = 3.0  # filter widths without a point: the filter cannot reach across
 _FINEST_RADIUS = 1.5  # filter widths: what the filter makes of a sharp corner of 60°
 _LEAST_POINTS = 5
-_STRAY = 5.0  # standard deviations of the noise
 
 _CALM_WIDTH = 3.0  # filter widths
 _RIPPLE_GAIN = 0.32  # variance between the two filters' outputs, over noise^2 * spacing / width
@@ -41,7 +37,7 @@ def filter_width(points: np.ndarray, noise: float, weld_width: float = 0.0) -> f
         return _LEAST_WIDTH * weld_width
     # Scans are dense at the toes and sparse between, so ask what spacing holds over most of the length.
     spacing = max(steps[np.searchsorted(steps.cumsum(), steps.sum() / 2)], steps[len(steps) * 9 // 10])
-    for_noise = (_SLOPE_GAIN * noise * math.sqrt(steps.mean()) / _SLOPE_NOISE) ** (2 / 3)
+    for_noise = width_for_noise(noise, steps.mean(), _SLOPE_NOISE)
     if for_noise < _NOISE_ALLOWANCE * _USUAL_WIDEST * weld_width:
         for_noise = min(for_noise, _USUAL_WIDEST * weld_width)
     return float(max(for_noise, spacing, _LEAST_WIDTH * weld_width))
@@ -51,8 +47,8 @@ def smooth_runs(points: np.ndarray, noise: float, width: float) -> list[np.ndarr
     """One smooth curve for each stretch between gaps. Each stops a filter width short of its last points."""
     if len(points) < _LEAST_POINTS:
         return []
-    points = _without_strays(points, noise)
-    breaks = np.flatnonzero(np.abs(np.diff(points)) > _GAP * width + _STRAY * noise) + 1
+    points = Trace(points, noise, width).points
+    breaks = np.flatnonzero(np.abs(np.diff(points)) > _GAP * width + STRAY * noise) + 1
     runs = [_smoothed(run, noise, width) for run in np.split(points, breaks) if len(run) >= _LEAST_POINTS]
     return [run for run in runs if len(run) >= 3]
 
@@ -64,60 +60,20 @@ def smooth_toe(points: np.ndarray, noise: float) -> tuple[np.ndarray | None, flo
     return runs[0] if len(runs) == 1 else None, _FINEST_RADIUS * width
 
 
-def _without_strays(points: np.ndarray, noise: float) -> np.ndarray:
-    windows = sliding_window_view(np.pad(points, 2, mode="edge"), 5)
-    middle = np.sort(windows.real)[:, 2] + 1j * np.sort(windows.imag)[:, 2]
-    return points[np.abs(points - middle) <= _STRAY * noise + np.median(np.abs(np.diff(points)))]
-
-
 def _smoothed(points: np.ndarray, noise: float, width: float) -> np.ndarray:
     """By a wider filter, except near where the given one shows more than noise."""
-    along = _distance_along(points, width)
-    order = np.argsort(along, kind="stable")
-    along, points = along[order], points[order]
-    count = int(2 * (along[-1] - along[0]) / width) - 3
+    # The filter passes through the two end points, so each is first made the mean of those near it.
+    head, tail = (max(int((np.abs(run - run[0]) > width).argmax()), 1) for run in (points, points[::-1]))
+    ends = points[:head].mean(keepdims=True), points[-tail:].mean(keepdims=True)
+    trace = Trace(np.concatenate([ends[0], points[head:-tail], ends[1]]), noise, width)
+    count = int(2 * trace.along[-1] / width) - 1
     if count < 3:
         return points[:0]
-    wanted = np.linspace(along[0] + width, along[-1] - width, count)
-    sharp, calm = np.empty(count, complex), np.empty(count, complex)
-    _fit_parabolas(along, points, width, wanted, sharp)
-    _fit_parabolas(along, points, _CALM_WIDTH * width, wanted, calm)
-    ripple = noise * math.sqrt(_RIPPLE_GAIN * (along[-1] - along[0]) / len(points) / width)
-    is_detail = np.pad(np.abs(sharp - calm) > _DETAIL * ripple, 2 * _DETAIL_REACH)
-    near_detail = sliding_window_view(is_detail, len(_FADE)).any(axis=1)
-    smooth = calm + (sharp - calm) * np.convolve(near_detail, _FADE, "valid")
-    return distinct(smooth[np.isfinite(smooth)])
-
-
-def _distance_along(points: np.ndarray, width: float) -> np.ndarray:
-    """Steps are measured along the local trend, since their own lengths would add up the noise."""
-    index, rough = np.arange(len(points) - 1), arc_length(points)
-    before = np.minimum(np.searchsorted(rough, rough[:-1] - width), index)
-    after = np.clip(np.searchsorted(rough, rough[1:] + width), index + 1, len(points) - 1)
-    trend = np.exp(1j * np.angle(points[after] - points[before]))
-    return np.concatenate([[0.0], np.cumsum((np.diff(points) / trend).real)])
-
-
-@kernel
-def _fit_parabolas(along: np.ndarray, points: np.ndarray, width: float, wanted: np.ndarray, out: np.ndarray) -> None:
-    """Gaussian-weighted least squares. Unlike a mean, a parabola does not flatten a crown or fill a valley."""
-    first, floor = 0, math.exp(-(_KERNEL_REACH**2) / 2)
-    for place in range(len(wanted)):
-        while along[first] < wanted[place] - _KERNEL_REACH * width:
-            first += 1
-        m0 = m1 = m2 = m3 = m4 = 0.0
-        p0 = p1 = p2 = 0j
-        for index in range(first, len(along)):
-            u = (along[index] - wanted[place]) / width
-            if u > _KERNEL_REACH:
-                break
-            w = math.exp(-u * u / 2) - floor
-            m0, m1, m2, m3, m4 = m0 + w, m1 + w * u, m2 + w * u * u, m3 + w * u * u * u, m4 + w * u * u * u * u
-            offset = points[index] - points[first]
-            p0, p1, p2 = p0 + w * offset, p1 + w * u * offset, p2 + w * u * u * offset
-        c0, c1, c2 = m2 * m4 - m3 * m3, m2 * m3 - m1 * m4, m1 * m3 - m2 * m2
-        determinant = c0 * m0 + c1 * m1 + c2 * m2
-        out[place] = points[first] + (c0 * p0 + c1 * p1 + c2 * p2) * (1 / determinant if determinant > 1e-6 else np.nan)
+    wanted, widths = np.linspace(width / 2, trace.along[-1] - width / 2, count), np.full(count, width)
+    sharp, calm = (trace.smoothed(wanted, factor * widths, 0 * widths) for factor in (1, _CALM_WIDTH))
+    ripple = noise * math.sqrt(_RIPPLE_GAIN * trace.along[-1] / len(points) / width)
+    near_detail = np.convolve(np.abs(sharp - calm) > _DETAIL * ripple, np.ones(len(_FADE))) > 0
+    return distinct(calm + (sharp - calm) * np.convolve(near_detail, _FADE, "valid"))
 
 
 def without_spatter(curve: np.ndarray) -> list[np.ndarray]:

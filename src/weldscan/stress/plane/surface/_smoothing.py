@@ -8,7 +8,7 @@ import numpy as np
 from weldscan._compiled.jit import kernel, leaf
 from weldscan._compiled.numeric import clamp, norm
 
-_STRAY = 5.0  # standard deviations of the noise
+STRAY = 5.0  # standard deviations of the noise
 _TAP = 0.7  # filter widths: the Gaussian is applied to the line's means over stretches this long
 _PLACES = _TAP * np.arange(-6, 7)
 _PLAIN = np.exp(-(_PLACES**2) / 2) / np.exp(-(_PLACES**2) / 2).sum()
@@ -29,7 +29,7 @@ class Trace:
 
     def __init__(self, points: np.ndarray, noise: float, span: float):
         kept, along, areas = np.empty(len(points), complex), np.empty(len(points)), np.empty(len(points), complex)
-        count = _measure_along(np.ascontiguousarray(points), _STRAY * noise, float(span), kept, along, areas)
+        count = _measure_along(np.ascontiguousarray(points), STRAY * noise, float(span), kept, along, areas)
         self.points, self.along, self._areas = kept[:count], along[:count], areas[:count]
 
     def smoothed(self, lengths: np.ndarray, widths: np.ndarray, blurs: np.ndarray) -> np.ndarray:
