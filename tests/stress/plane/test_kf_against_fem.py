@@ -54,6 +54,13 @@ def test_other_thicknesses_and_depths(thickness, depth):
     np.testing.assert_allclose(found, expected, rtol=AGREEMENT)
 
 
+def test_underfill_has_its_kf_at_the_bottom():
+    shape = weld([], [(2, -20), (8, 40), (2, -20)], [])
+    bottom = shape.curve[[len(shape.curve) // 2]] + TOP
+    expected = deep_peaks(plate_under([shape.curve + TOP], 10), 10, bottom, finest=0.04)
+    np.testing.assert_allclose(both_loads(shape), expected[[0, 0]], rtol=AGREEMENT)
+
+
 def test_a_root():
     face, root = butt(), weld(toe(0.4, 50), [(2, -100)], toe(0.4, 50), surface="root")
     place = face.curve[-1] / 2 + 5 - root.curve[-1] / 2 - TOP

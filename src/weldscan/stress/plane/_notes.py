@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from weldscan.geometry import Sections
 from weldscan.seam import JOINTS, SIDES
 from weldscan.stress._options import StressOptions
@@ -51,7 +53,8 @@ def describe_solving(
     loading = loading_by_seam(sections, options.loaded_plate)
     joints = {JOINTS[joint] for joint in set(sections.records["joint"][list(undersides)].tolist())}
     assumptions = _assumptions(joints, set(undersides.values()), options, loading)
-    if (sections.toes["row"][list(undersides)] < 0).any():
+    toes = sections.toes[list(undersides)]
+    if ((toes["row"] < 0) | np.isnan(toes["plate_point"][..., 0])).any():
         assumptions.append("Where only one toe is in view, Kf takes the weld to be symmetric about its crown.")
     return assumptions, notes + _loading_notes(loading)
 

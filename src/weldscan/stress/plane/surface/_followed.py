@@ -1,5 +1,6 @@
 """The surface that Kf is solved on. It follows the points, so a notch counts whether or not an arc fits it."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -57,17 +58,20 @@ def filter_width(spacing: float, blur: float, depth: float, noise: float = 0.0) 
 
 def followed_surface(section: Section, depth: float) -> Followed:
     """Raises Unsolvable where too little of the weld was seen."""
-    is_half = len(section._toes) < 2
-    left, right, points, noise = completed(section) if is_half else edges_of(section)
+    on_plates = [toe for toe in section._toes if math.isfinite(toe.plate_point[0])]
+    is_half = len(on_plates) == 1 and section.joint == "butt"
+    left, right, points, noise = completed(section, on_plates[0]) if is_half else edges_of(section)
     trace = Trace(_without_spatter(right, _without_spatter(left, points, noise, -1), noise, 1), noise, 2 * depth)
     if len(trace.points) < _FEWEST_POINTS:
         raise Unsolvable(TOO_COARSE)
     marks, sampling = np.empty(4), np.empty((2, 2))
     gap = _survey(trace.points, trace.along, np.array([left.start, left.top, right.top, right.start]), marks, sampling)
     (a, b, c, d), reach, weld_width = marks.tolist(), max(REACH_MM, 3 * depth), (right.start - left.start).real
-    zones = np.array([a - reach, min(b + reach, (b + c) / 2), max(c - reach, (b + c) / 2), d + reach])
-    edges = (left, right)
-    filters = [_filter(edge, *own, depth) for edge, own in zip(edges, sampling.tolist(), strict=True)]
+    edges, half = (left, right), (c - b) / 2
+    # A toe with no concave part, as beside underfill, is read up to the middle of the weld.
+    inner = [half if edge.is_seen and cmath.isnan(edge.inflection) else min(reach, half) for edge in edges]
+    zones = np.array([a - reach, b + inner[0], c - inner[1], d + reach])
+    filters = [_filter(edge, own[0], own[1], depth) for edge, own in zip(edges, sampling.tolist(), strict=True)]
     cap_u = cap_uncertainty(weld_width, min(filters)[0], gap) + is_half * MIRRORED_U
     places = np.empty((3, int((d - a + 2 * (reach + _PLATE_MM)) / min(filters)[0]) + 2))
     count = _plan(zones, np.array(filters), _WIDEST * weld_width, trace.along[-1], places)

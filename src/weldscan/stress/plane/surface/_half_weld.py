@@ -1,11 +1,11 @@
-"""Complete a section that shows one toe, by taking the weld to be symmetric about its crown."""
+"""Complete a butt weld that shows one toe, by taking it to be symmetric about its crown."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from weldscan.geometry import Section
+from weldscan.geometry import Section, Toe
 from weldscan.stress.plane._curves import Unsolvable, as_complex
 from weldscan.stress.plane.surface._edges import ONE_TOE, Edge, edge_of
 
@@ -15,13 +15,13 @@ _CROWN = 0.25  # of the way from the toe, over which that slope is taken
 _SHORTEST_MM = 1.0  # from the toe to the crown
 
 
-def completed(section: Section) -> tuple[Edge, Edge, np.ndarray, float]:
+def completed(section: Section, toe: Toe) -> tuple[Edge, Edge, np.ndarray, float]:
     """As `edges_of`, with a hidden image for the other toe. Raises Unsolvable unless the crown is in view."""
-    edge, way = edge_of(section._toes[0]), 1 if section._toes[0].side == "left" else -1
+    edge, way = edge_of(toe), 1 if toe.side == "left" else -1
     local = edge.on_plate(as_complex(section.points))[::way]
     run = way * (local.real - complex(edge.on_plate(edge.start)).real)
     crown = int(np.where(run > 0, local.imag, -np.inf).argmax())
-    if section.joint != "butt" or not run[crown] > _SHORTEST_MM:
+    if not run[crown] > _SHORTEST_MM:
         raise Unsolvable(ONE_TOE)
     before = int((run > (1 - _CROWN) * run[crown]).argmax()) - 1
     is_passed = run[-1] > (1 + _CROWN) * run[crown]
