@@ -16,7 +16,6 @@ from pathlib import Path
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "1"
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-import numpy as np
 from stress import fem_oracle as fem
 from stress.exact_welds import butt, fillet, measured, toe, weld
 

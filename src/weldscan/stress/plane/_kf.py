@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -99,7 +99,10 @@ def check_depth(depth: float, thickness: float) -> None:
 
 def _read_body(body: Body[Followed], options: StressOptions) -> list[list[ToeKf]]:
     check_depth(options.kf_depth, body.thickness)
-    stress = InnerStress(body.sides, body.thickness, options.load, options.kf_depth)
+    sides = body.sides
+    if body.parts[0].section.joint != "butt":  # the toe on the attachment has too little stress to need fine elements
+        sides = [replace(side, toes=side.toes[:1]) if side.is_read else side for side in sides]
+    stress = InnerStress(sides, body.thickness, options.load, options.kf_depth)
     return [_read(stress, part, options.kf_depth) for part in body.parts]
 
 

@@ -26,7 +26,7 @@ _JOINTS = {
     "lap": "The upper plate of the lap joint is a cover plate that is fused throughout and carries no load. "
     "Kt and Kf do not hold for a load through the weld (see --detail load-carrying).",
 }
-_ALWAYS = "Each section is a plane, linear-elastic body with no inner flaw; a pipe wall is treated as flat."
+_ALWAYS = "The metal is linear-elastic, with no inner flaw, and a pipe wall is treated as flat."
 
 
 def sections_text(count: int) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from weldscan._compiled.jit import kernel, leaf
 from weldscan._compiled.numeric import clamp, norm
-from weldscan.geometry import Section, Toe
+from weldscan.geometry import Section
 from weldscan.stress.plane._curves import Unsolvable, ease
 from weldscan.stress.plane.surface._edges import TOO_COARSE, Edge, Surface, cap_uncertainty, edges_of, plate_unevenness
 from weldscan.stress.plane.surface._half_weld import MIRRORED_U, completed
@@ -93,13 +93,9 @@ def followed_surface(section: Section, depth: float) -> Followed:
 def _filter(edge: Edge, spacing: float, noise: float, depth: float) -> tuple[float, float, float]:
     """Near one toe: the filter's width, the blur to undo, and the resolution."""
     blur = edge.toe.blur if edge.toe.blur > 0 else 0.0
-    sure = blur if _is_sure(edge.toe) else 0.0
+    sure = blur if edge.toe.blur_u < _SURE_BLUR * blur else 0.0
     width, chords = filter_width(spacing, sure, depth, noise), spacing / math.sqrt(6)  # straight chords blur too
     return width, math.hypot(sure, chords) if edge.is_seen else 0.0, math.hypot(width, blur, chords)
-
-
-def _is_sure(toe: Toe) -> bool:
-    return getattr(toe, "blur_u", 0.0) < _SURE_BLUR * toe.blur
 
 
 def _without_spatter(edge: Edge, points: np.ndarray, noise: float, outwards: int) -> np.ndarray:
