@@ -66,9 +66,11 @@ def height_map(relief: Relief, length: float) -> HeightMap | None:
     heights, longest = np.empty(cells.shape, np.float32), max(round(_BRIDGED_MM / cell), _BRIDGED_CELLS)
 
     def fill(span: tuple[int, int]) -> None:
-        start, stop = max(span[0] - 2 * longest, 0), span[1] + 2 * longest
-        part = np.empty(cells[start:stop].shape, np.float32)
-        _fill(cells[start:stop], longest, part, np.empty(cells.shape[1], np.int64))
+        start, stop = span[0] - 2 * longest, span[1] + 2 * longest
+        if not relief.is_ring:
+            start, stop = max(start, 0), min(stop, len(cells))
+        part = np.empty((stop - start, cells.shape[1]), np.float32)
+        _fill(cells.take(range(start, stop), axis=0, mode="wrap"), longest, part, np.empty(cells.shape[1], np.int64))
         heights[span[0] : span[1]] = part[span[0] - start : span[1] - start]
 
     in_parallel(fill, spans(len(cells), _ROWS_PER_TASK))
