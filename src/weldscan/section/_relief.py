@@ -8,7 +8,7 @@ import numpy as np
 
 from weldscan._compiled.jit import inlined, kernel
 from weldscan._compiled.numeric import integer
-from weldscan._compiled.vector import Vec, corner, cross, dot, length, minus, moved, times, vec
+from weldscan._compiled.vector import Vec, corner, cross, dot, dots, length, minus, moved, times, vec
 from weldscan.seam import Seam, Survey, typical
 from weldscan.section._placement import place_sections
 from weldscan.section._slice import Planes, nearest_on_path, path_planes
@@ -20,6 +20,7 @@ _FINEST_CELL_MM = 0.05  # under five of these a pit cannot be told from the meta
 _MESH_CELL_MM = 0.08  # at most: a thinned mesh is fine at a flaw, however coarse it is elsewhere
 _FREE_CELLS, _ELEMENTS_PER_CELL, _MOST_CELLS = 1_000_000, 4, 16_000_000  # bound the time, and the memory to 130 MB
 _FRAME_MM = (0.5, 2.0)  # between the frames of a curved path, and of a straight one
+_STEADY_MM = 5.0  # to each side, over which the frames may turn one way only
 _SMALL_CELLS, _SAMPLE_CELLS = 3.5, 1.5  # a triangle up to this long counts as one point; a longer one is sampled so
 _LONGEST_EDGE_MM = 20.0  # a longer triangle is no part of a flaw, nor beside one
 _BATCH = 65_536
@@ -94,8 +95,22 @@ def relief_gatherer(survey: Survey, seam: Seam, stations: np.ndarray) -> ReliefG
     rows = max(int(span / finest), 1)
     cells = np.zeros((rows, max(math.ceil((right - left) * rows / span), 1)), np.int64)
     frames = place_sections(seam, stations, start + np.linspace(0, span, int(span / _FRAME_MM[path.is_straight]) + 2))
+    _untwist(frames, math.ceil(_STEADY_MM / _FRAME_MM[path.is_straight]))
     relief = Relief(cells, span / rows, start, float(left), frames, path.is_ring, is_mesh)
     return ReliefGatherer(relief, survey, path_planes(path, np.zeros(1, int), 1.0, (0.0, 0.0)), _panels(frames))
+
+
+def _untwist(frames: np.ndarray, reach: int) -> None:
+    """Take out brief turns about the path. A station that a hole has misled would else put a dent in the map."""
+    across, up = frames["across"].copy(), frames["up"].copy()
+    steps = np.arcsin(((dots(up[1:], across[:-1]) - dots(up[:-1], across[1:])) / 2).clip(-1, 1))
+    turned = np.concatenate([[0], steps.cumsum()])
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(turned, reach, "edge"), 2 * reach + 1)
+    back = (np.sort(windows, axis=1)[:, reach] - turned)[:, None]
+    frames["up"], frames["across"] = (
+        up * np.cos(back) + across * np.sin(back),
+        across * np.cos(back) - up * np.sin(back),
+    )
 
 
 def _panels(frames: np.ndarray) -> np.ndarray:
