@@ -9,9 +9,9 @@ import numpy as np
 from weldscan._compiled.jit import inlined, kernel
 from weldscan._compiled.numeric import integer
 from weldscan._compiled.vector import Vec, corner, cross, dot, dots, length, minus, moved, times, vec
-from weldscan.seam import Seam, Survey, typical
+from weldscan.seam import Seam, Survey, rolled, typical
 from weldscan.section._placement import place_sections
-from weldscan.section._slice import Planes, nearest_on_path, path_planes
+from weldscan.section._slice import Planes, in_frame, nearest_on_path, path_planes
 
 BESIDE_MM = 10.0  # searched for flaws beyond the toes and the ends
 COUNT_BITS, MM_PER_COUNT = 16, 0.001
@@ -56,6 +56,7 @@ class Relief:
 
     def to_scan(self, positions: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
         origin, across, up = (self.framed(name, positions) for name in ("origin", "across", "up"))
+        x, z = rolled(x, z, self.framed("bend", positions))
         return origin + x[:, None] * across + z[:, None] * up
 
 
@@ -202,16 +203,14 @@ def _binned(
         position %= planes.period
     number = max(0, min(int(position / frame_step), len(frames) - 2))
     frame = frames[number]
-    offset = minus(point, vec(frame.origin))
-    x, z = dot(offset, vec(frame.across)), dot(offset, vec(frame.up))
+    x, z, along = in_frame(frame, point)
     if planes.sample > 0:  # between two frames that fan out
-        ahead = frames[number + 1]
-        other, behind = minus(point, vec(ahead.origin)), dot(offset, vec(frame.tangent))
-        share = behind / (behind - dot(other, vec(ahead.tangent)))
+        ahead = in_frame(frames[number + 1], point)
+        share = along / (along - ahead[2])
         if not -1 < share < 2:
             return -1, 1_000_000
         position = (number + share) * frame_step
-        x, z = x + share * (dot(other, vec(ahead.across)) - x), z + share * (dot(other, vec(ahead.up)) - z)
+        x, z = x + share * (ahead[0] - x), z + share * (ahead[1] - z)
     panel = (x > frame.toe_x[0]) + (x >= frame.toe_x[1])  # no branch: a mesh's triangles come in any order
     slope, under = panels[number, panel, 1], panels[number, panel, 2]
     height = z - panels[number, panel, 0] - slope * x
