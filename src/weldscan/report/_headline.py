@@ -108,10 +108,8 @@ def _passed_over(peak: Peak, tracks: list[Track]) -> list[str]:
     values = [np.nan_to_num(sign * track.column(peak.quantity.column), nan=-np.inf) for track in tracks]
     track, severity = max(zip(tracks, values, strict=True), key=lambda pair: pair[1].max())
     at = divmod(int(severity.argmax()), 2)
-    if (
-        not (doubt := track.column("doubt")[at])
-        or severity[at] <= sign * peak.track.column(peak.quantity.column)[peak.at]
-    ):
+    doubt, excess = track.column("doubt")[at], severity[at] - sign * peak.track.column(peak.quantity.column)[peak.at]
+    if not doubt or excess < 10**-peak.quantity.decimals:  # less would not show as printed
         return []
     value, place = track.text(peak.quantity, at), f"{track.toe_name(at[1])} at {track.positions[at[0]]:g} mm"
     return [f"Worse, but left out as doubtful ({doubt_words(doubt)}): {peak.quantity.label} {value}, {place}."]

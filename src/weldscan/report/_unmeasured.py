@@ -8,7 +8,9 @@ from weldscan.report._tracks import Track, runs
 from weldscan.seam import SIDES
 
 _LISTED_STRETCHES = 6  # for each toe line; the charts show them all
-_STATUS_NOTE = re.compile(r"Not measured: \d+ of \d+ toes|\d+ of \d+ toes are sharper than")
+_SAID_ELSEWHERE = re.compile(
+    r"Not measured: \d+ of \d+ toes|\d+ of \d+ toes are sharper than|Pores and spatter under [\d.]+ mm across could be"
+)
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,8 @@ class Stretches:
 
 
 def other_notes(notes: list[str]) -> list[str]:
-    """Without those that only repeat the table of stretches."""
-    return [note for note in notes if not _STATUS_NOTE.match(note)]
+    """Without those that only repeat the table of stretches, or the sentence on flaws."""
+    return [note for note in notes if not _SAID_ELSEWHERE.match(note)]
 
 
 def unmeasured_of(tracks: list[Track]) -> dict[str, list[Stretches]]:
