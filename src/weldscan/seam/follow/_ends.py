@@ -2,14 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from weldscan._compiled.chunks import over_chunks
 from weldscan._compiled.jit import kernel
-from weldscan._compiled.numeric import integer
 from weldscan._compiled.vector import Vec, corner, cross, dot, minus
 from weldscan.seam._names import BUTT
 from weldscan.seam._seam import Seam, typical
@@ -33,8 +31,15 @@ def reach_ends(seam: Seam, survey: Survey, reach: float) -> Seam:
     along = path.locate(seam.face["centre"])
     first = _box(seam, seam.face[along.argmin()], 0.0, -1, reach)
     last = _box(seam, seam.face[along.argmax()], path.length, 1, reach)
-    elements, scale = survey.elements, survey.scan.scale
-    parts = np.array(over_chunks(elements, partial(_bin, elements, scale, first, last)))
+
+    def bin_chunk(start: int, stop: int) -> np.ndarray:
+        bins = np.zeros((2, 2, _BINS))
+        for end, box in enumerate((first, last)):
+            if survey.may_reach(start, np.array(box[0]), 2 * box[3][0]):
+                _bin(survey.elements, survey.scan.scale, box, start, stop, bins[0, end], bins[1, end])
+        return bins
+
+    parts = np.array(over_chunks(survey.elements, bin_chunk))
     counts, farthest = parts[:, 0].sum(axis=0), parts[:, 1].max(axis=0) - _INSIDE_MM
     gap = 2 * max(reach, 2 * typical(seam.face["spacing"])) if survey.scan.kind == "cloud" else math.inf
     # A fillet that fades inside the scan may be turning a corner, where its crown runs on past the plates.
@@ -86,20 +91,18 @@ def orient(seam: Seam, reverse: bool) -> Seam:
 
 
 @kernel
-def _bin(elements: np.ndarray, scale: float, first: Box, last: Box, start: int, stop: int) -> np.ndarray:
-    """(2, 2, bins): the number of points in slices of each box, and how far outwards they reach."""
-    bins = np.zeros((2, 2, _BINS))
+def _bin(
+    elements: np.ndarray, scale: float, box: Box, start: int, stop: int, counts: np.ndarray, farthest: np.ndarray
+) -> None:
+    """Count the points in slices of the box, and note how far outwards those of each slice reach."""
+    crown, outward, up, size = box
+    across, span = cross(outward, up), size[0] + _INSIDE_MM
     for index in range(start, stop):
-        for end in range(2):
-            crown, outward, up, size = first if end == 0 else last
-            offset = minus(corner(elements, index, integer(0), scale), crown)
-            if not dot(offset, offset) < (2 * size[0]) ** 2:
-                continue
-            for which in range(elements.shape[1]):
-                offset = minus(corner(elements, index, which, scale), crown)
-                along = dot(offset, outward) + _INSIDE_MM
-                is_inside = abs(dot(offset, cross(outward, up))) < size[1] and abs(dot(offset, up)) < size[2]
-                if is_inside and 0 <= along < size[0] + _INSIDE_MM:
-                    slot = min(int(along / (size[0] + _INSIDE_MM) * _BINS), _BINS - 1)
-                    bins[0, end, slot], bins[1, end, slot] = bins[0, end, slot] + 1, max(bins[1, end, slot], along)
-    return bins
+        for which in range(elements.shape[1]):
+            offset = minus(corner(elements, index, which, scale), crown)
+            along = dot(offset, outward) + _INSIDE_MM
+            if 0 <= along < span and abs(dot(offset, across)) < size[1] and abs(dot(offset, up)) < size[2]:
+                slot = min(int(along / span * _BINS), _BINS - 1)
+                counts[slot], farthest[slot] = counts[slot] + 1, max(farthest[slot], along)
+            elif not abs(along) < 2 * span:
+                break

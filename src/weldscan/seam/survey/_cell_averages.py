@@ -21,6 +21,8 @@ _FRACTION = 1 << 16  # steps of a position within its cell
 _AREA_STEPS = 1 << 20  # steps of weight in one cell face
 _FULLEST = 0.62  # share of the hash table that may be used
 _LARGE_TRIANGLE = 1.5  # cells; a longer triangle is sampled at several places
+# A cell holds sixty or more triangles shorter than this, so one in eight will do. Where each lies draws its lot.
+_TINY_TRIANGLE, _ONE_IN = 0.2, 8
 
 
 def average_cells(survey: Survey, cell: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -41,27 +43,12 @@ def average_cells(survey: Survey, cell: float) -> tuple[np.ndarray, np.ndarray, 
             capacity *= 4
 
     rows = np.concatenate(in_parallel(fill, spans(len(elements), max(CHUNK, -(-len(elements) // thread_count())))))
-    points, weights, counts = _merge(rows, np.argsort(rows[:, _KEY]))
-    return (points + first) * cell, weights, counts / (2 if elements.shape[1] == 3 else 1)
-
-
-@kernel
-def _merge(rows: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    points, weights, counts = np.zeros((len(rows), 3)), np.zeros(len(rows)), np.zeros(len(rows))
-    used = 0
-    for place in range(len(order)):
-        source = order[place]
-        key = rows[source, _KEY]
-        weights[used] += rows[source, _WEIGHT]
-        counts[used] += rows[source, _COUNT]
-        for axis in range(3):
-            points[used, axis] += rows[source, _X + axis]
-        if place + 1 == len(order) or rows[order[place + 1], _KEY] != key:
-            for axis in range(3):
-                whole = (key >> (AXIS_BITS * (2 - axis))) & (AXIS_CELLS - 1)
-                points[used, axis] = whole + (points[used, axis] / weights[used] + 0.5) / _FRACTION
-            used += 1
-    return points[:used], weights[:used], counts[:used]
+    rows = rows.take(np.argsort(rows[:, _KEY]), axis=0)
+    starts = np.flatnonzero(np.diff(rows[:, _KEY], prepend=-1))
+    sums = np.add.reduceat(rows[:, _WEIGHT:].astype(float), starts)
+    weights, counts = sums[:, 0], sums[:, -1] / (2 if elements.shape[1] == 3 else 1)
+    cells = (rows[starts, _KEY, None] >> AXIS_BITS * np.array([2, 1, 0])) & (AXIS_CELLS - 1)
+    return (first + cells + (sums[:, 1:4] / weights[:, None] + 0.5) / _FRACTION) * cell, weights, counts
 
 
 @kernel
@@ -72,19 +59,29 @@ def _fill_table(
     for index in range(start, stop):
         if room <= 0:
             break
-        a = minus(corner(elements, index, 0, scale), first)
-        weight = 1
+        a = minus(corner(elements, index, integer(0), scale), first)
+        weight = count = integer(1)
         if elements.shape[1] == 3:
-            b, c = minus(corner(elements, index, 1, scale), first), minus(corner(elements, index, 2, scale), first)
+            b = minus(corner(elements, index, integer(1), scale), first)
+            c = minus(corner(elements, index, integer(2), scale), first)
             ab, ac, bc = minus(b, a), minus(c, a), minus(c, b)
+            longest, centre = (
+                max(dot(ab, ab), max(dot(ac, ac), dot(bc, bc))),
+                times(moved(moved(a, b, 1.0), c, 1.0), 1 / 3),
+            )
+            if longest < _TINY_TRIANGLE**2:
+                lot = int((centre[0] + centre[1] + centre[2]) * _FRACTION) & 0xFFFFF
+                if (lot * lot * 40503 >> 20) % _ONE_IN:  # squared, or a regular grid could lose whole stripes
+                    continue
+                count = integer(_ONE_IN)
             area = length(cross(ab, ac)) / 2
             if not 0 < area < math.inf:
                 continue
-            if max(dot(ab, ab), max(dot(ac, ac), dot(bc, bc))) > _LARGE_TRIANGLE**2:
+            if longest > _LARGE_TRIANGLE**2:
                 room = _add_large(table, a, b, c, area, room)
                 continue
-            a, weight = times(moved(moved(a, b, 1.0), c, 1.0), 1 / 3), int(area * _AREA_STEPS) + 1
-        room -= _add(table, a, weight, integer(1))
+            a, weight = centre, int(count * area * _AREA_STEPS) + 1
+        room -= _add(table, a, weight, count)
     return room
 
 
@@ -95,14 +92,14 @@ def _add_large(table: np.ndarray, a: Vec, b: Vec, c: Vec, area: float, room: int
         if length(minus(b, a)) < max(length(minus(c, b)), length(minus(c, a))):
             a, b, c = b, c, a
     base = length(minus(b, a))
-    rows, count = int(3 * area / base) + 2, 1
+    rows, count = int(3 * area / base) + 2, integer(1)
     for line in range(rows):
         share = (line + 0.5) / rows
         start, samples = moved(a, minus(c, a), share), int(1.5 * base * (1 - share)) + 1
         weight = int(2 * area * (1 - share) / (rows * samples) * _AREA_STEPS) + 1
         for sample in range(samples):
             room -= _add(table, moved(start, minus(b, a), (1 - share) * (sample + 0.5) / samples), weight, count)
-            count = 0
+            count = integer(0)
             if room <= 0:
                 return room
     return room

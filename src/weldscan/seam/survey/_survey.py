@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from weldscan._base.errors import NoWeldError, ReadError
-from weldscan._compiled.chunks import over_chunks
+from weldscan._compiled.chunks import CHUNK, over_chunks
 from weldscan._compiled.jit import kernel
+from weldscan._compiled.numeric import integer
 from weldscan._compiled.vector import corner, cross, length, minus
 from weldscan.scan import Scan
 
@@ -31,6 +32,15 @@ class Survey:
     """In mm²; for a cloud, a rough figure."""
     dropped: int
     notes: tuple[str, ...]
+    chunk_boxes: np.ndarray | None = None
+    """(chunks, 2, 3): the low and high corner of each chunk of a mesh."""
+
+    def may_reach(self, start: int, point: np.ndarray, radius: float) -> bool:
+        """Whether the chunk that begins with this element may come within `radius` of a point."""
+        if self.chunk_boxes is None:
+            return True
+        low, high = self.chunk_boxes[start // CHUNK]
+        return bool(((low - radius < point) & (point < high + radius)).all())
 
     def size_text(self) -> str:
         return " x ".join(f"{size:.3g}" for size in self.extent) + " mm"
@@ -39,7 +49,8 @@ class Survey:
 def survey_scan(scan: Scan) -> Survey:
     is_mesh = scan.kind == "mesh"
     elements = _one_shape(scan.coordinates if is_mesh else scan.coordinates[:, None])
-    low, high, area, dropped = _size_mesh(elements, scan.scale) if is_mesh else _size_cloud(scan)
+    parts = np.array(over_chunks(elements, partial(_size_triangles, elements, scan.scale))) if is_mesh else None
+    low, high, area, dropped = _size_cloud(scan) if parts is None else _size_mesh(parts)
     if len(elements) - dropped < _FEWEST_ELEMENTS:
         usable = f"{len(elements) - dropped} usable {'triangles' if is_mesh else 'points'}"
         raise NoWeldError(f"{scan.name}: only {usable}, too few to show a weld. Export the scan at full resolution.")
@@ -52,7 +63,7 @@ def survey_scan(scan: Scan) -> Survey:
             f"The scan lies {farthest:.0f} mm from its origin, where the file's numbers are rounded to about "
             f"{grain:.2g} mm. That acts as noise: move the scan to the origin before you export it."
         )
-    return replace(survey, notes=tuple(notes))
+    return replace(survey, notes=tuple(notes), chunk_boxes=None if parts is None else parts[:, :6].reshape(-1, 2, 3))
 
 
 def _one_shape(elements: np.ndarray) -> np.ndarray:
@@ -78,8 +89,7 @@ def _check_units(survey: Survey) -> None:
     raise ReadError(" ".join(sentences))
 
 
-def _size_mesh(triangles: np.ndarray, scale: float) -> tuple[np.ndarray, np.ndarray, float, int]:
-    parts = np.array(over_chunks(triangles, partial(_size_triangles, triangles, scale)))
+def _size_mesh(parts: np.ndarray) -> tuple[np.ndarray, np.ndarray, float, int]:
     return parts[:, :3].min(axis=0), parts[:, 3:6].max(axis=0), parts[:, 6].sum(), int(parts[:, 7].sum())
 
 
@@ -109,9 +119,9 @@ def _size_triangles(triangles: np.ndarray, scale: float, start: int, stop: int) 
     x1 = y1 = z1 = -math.inf
     area = dropped = 0.0
     for index in range(start, stop):
-        a = corner(triangles, index, 0, scale)
-        b = corner(triangles, index, 1, scale)
-        c = corner(triangles, index, 2, scale)
+        a = corner(triangles, index, integer(0), scale)
+        b = corner(triangles, index, integer(1), scale)
+        c = corner(triangles, index, integer(2), scale)
         twice_area = length(cross(minus(b, a), minus(c, a)))
         if not 0 < twice_area < math.inf:
             dropped += 1
