@@ -30,6 +30,7 @@ PLACEMENT = np.dtype(
 KEPT_PLATE_MM = 15.0
 _HEADROOM_MM = 2.5  # for spatter, and for the bead's changes between stations
 _LEGROOM_MM = 2.5  # for undercut
+_OTHER_THICKNESS = 0.5  # from the usual; a cut through the end of a stiffener shows its length, not its thickness
 _EDGE_MM = 0.5  # kept clear of a plate's edge where its side wall was scanned too
 
 
@@ -68,8 +69,8 @@ def place_sections(seam: Seam, stations: np.ndarray, positions: np.ndarray) -> n
     placements["plate_gap"] = interpolate(positions, along, _neighbours(stations["plate_gaps"]).max(axis=0), period)
     placements["thickness"] = np.nan
     for end, thickness in enumerate(_plate_thicknesses(stations).T):
-        if np.isfinite(typical(thickness)):
-            known = np.isfinite(thickness)
+        known = np.abs(thickness / typical(thickness) - 1) < _OTHER_THICKNESS
+        if known.any():
             placements["thickness"][:, end] = interpolate(positions, along[known], _steady(thickness[known]), period)
     _set_window(placements, stations)
     return placements

@@ -81,7 +81,8 @@ def describe(sketch: Sketch, section: RoughSection, shape: np.ndarray) -> np.nda
     outline = np.interp(_LAYOUT @ (first - 0.5, last + 0.5, *plates), np.arange(len(curve)), curve)
     chord = side * complex(x1 - x0, z1 - z0)
     station["outline"] = (outline[:: int(side)] - complex(x0 + x1, z0 + z1) / 2) * (abs(chord) / chord)
-    station["enclosed"], station["bend"], station["noise"] = -side * section.inside, side * section.bend, section.noise
+    station["enclosed"], station["noise"] = -side * section.inside, section.noise
+    station["bend"] = section.bend if chord.real > 0 else -section.bend
     return station
 
 
