@@ -4,12 +4,6 @@ from typing import Any
 
 _REWORK_SHOWN = 20
 _METHODS = {"nominal": "EN 1993-1-9", "notch": "notch stress, IIW", "kf": "Kf, research estimate"}
-_LOAD_CAVEATS = {
-    None: "These figures hold only if the fillet carries no load. If the force passes through it, toe and root are "
-    "stressed far more: state which with --detail attachment or load-carrying.",
-    "load-carrying": "Kt and Kf are those of a fillet that carries no load. For this one, read the notch stress, "
-    "which needs --stress-range or --spectrum.",
-}
 
 
 def load_caveat(summary: dict[str, Any]) -> str | None:
@@ -17,7 +11,13 @@ def load_caveat(summary: dict[str, Any]) -> str | None:
     detail = summary["settings"].get("detail")
     if detail == "attachment" or all(seam["joint"] == "butt" for seam in summary["seams"]):
         return None
-    return _LOAD_CAVEATS.get(detail, _LOAD_CAVEATS[None])
+    if detail == "load-carrying":
+        needs = "" if summary.get("fatigue") else ", which needs --stress-range or --spectrum"
+        return f"Kt and Kf are those of a fillet that carries no load. For this one, read the notch stress{needs}."
+    return (
+        "These figures hold only if the fillet carries no load. If the force passes through it, toe and root are "
+        "stressed far more: state which with --detail attachment or load-carrying."
+    )
 
 
 def verdict_digest(summary: dict[str, Any]) -> list[dict[str, Any]]:
@@ -108,7 +108,7 @@ def _fatigue(fatigue: dict[str, Any]) -> dict[str, Any]:
     return {
         "tone": "bad" if is_used_up and fatigue.get("confirmed", True) else "warn" if lines or is_used_up else "plain",
         "lines": lines,
-        "header": ["method", "life", "worst", "from"],
+        "header": ["method", "life", "worst place", "figures behind toes.csv"],
         "rows": rows,
         "places": list(lives.values()),
         "small_print": fatigue["assumptions"],

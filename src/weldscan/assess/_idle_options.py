@@ -23,7 +23,8 @@ def idle_options(toes: Table, options: "AssessOptions") -> list[str]:
         "nominal_throat": {
             "it needs --standard": options.standard is not None,
             _NO_FILLET: has_fillet,
-            "the standard has no rule that uses it": options.nominal_throat is not None and _uses_throat(options),
+            "the standard has no rule that uses it, so the throat is not judged": options.nominal_throat is not None
+            and _uses_throat(options),
         },
         "detail": {_NO_FATIGUE: options.wants_fatigue or regrades_root},
         "gamma_mf": {_NO_FATIGUE: options.wants_fatigue},

@@ -7,7 +7,7 @@ from scipy.integrate import solve_bvp
 
 import weldscan.stress
 from weldscan import OptionError
-from weldscan.assess import verdict_digest
+from weldscan.assess import load_caveat, verdict_digest
 from weldscan.assess._options import BUTT_DETAILS
 from weldscan.assess.fatigue import _sn_curves as _curves
 from weldscan.assess.fatigue._detail_category import fillet_category
@@ -327,3 +327,18 @@ def test_a_marked_section_sets_the_life_and_says_so():
     fatigue = weld.set(7, 7, misalignment_mm=3).fatigue(stress_range=80, detail=100)
     assert (fatigue["nominal"]["position_mm"], "marked section" in fatigue["headline"]) == (7, True)
     assert "elsewhere it is 2 million cycles" in fatigue["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("joint", "stated", "words"),
+    [
+        ("butt", {}, None),
+        ("lap", {}, "only if the fillet carries no load"),
+        ("fillet", {"detail": "71"}, "only if the fillet carries no load"),
+        ("fillet", {"detail": "attachment"}, None),
+        ("fillet", {"detail": "load-carrying"}, "read the notch stress"),
+    ],
+)
+def test_kt_of_a_fillet_has_a_caveat_until_it_is_said_to_carry_no_load(joint, stated, words):
+    caveat = load_caveat({"settings": stated, "seams": [{"joint": joint}]})
+    assert words in caveat if words else caveat is None

@@ -43,6 +43,11 @@ def test_what_has_no_rule_is_listed_with_its_value(standard, weld, name, value, 
     assert next(row for row in digest["rows"] if row[0] == name)[2].startswith(f"at 7 mm: {value:.1f}")
 
 
+def test_a_requirement_that_is_met_names_what_it_left_out():
+    quality = MadeWeld(underfill_mm=2.5).quality("iacs47", require="strength")
+    assert quality["requirement"] == "The required level strength is met. That says nothing of: underfill."
+
+
 def test_a_sound_weld_leaves_iso_nothing_unjudged():
     assert MadeWeld(root=True).searched(0.25).quality()["not_judged"] == []
 

@@ -83,6 +83,8 @@ def assumptions(weld: Weld, options: AssessOptions, categories: Categories, fati
             f"The life from Kf is a research estimate, and decides nothing: Kf times km on FAT {_curves.KF_CATEGORY:g} "
             "with slope 3, attributed to Baumgartner and others (2015)."
         )
+    elif options.kf_depth != _curves.KF_DEPTH:
+        sentences.append(f"No life is given from Kf: its curve belongs to a --kf-depth of {_curves.KF_DEPTH:g} mm.")
     return sentences
 
 

@@ -152,7 +152,8 @@ def unknown_causes(inputs: Inputs, standard: Standard, grades: Grades) -> dict[s
     needs_thickness = any(name in ("t", "thickness_mm") or name.startswith("kt") for name in names)
     # What needs both toes is lost with either of them.
     other = np.where(inputs.weld.partner >= 0, inputs.weld.partner, np.arange(len(grades.value)))
-    status = np.where(inputs.weld.hidden | ~np.isnan(grades.value), toes["status"], toes["status"][other])
+    is_lost = np.isnan(grades.value) | (np.isnan(inputs.values["b"]) & ("b" in names))
+    status = np.where(inputs.weld.hidden | ~is_lost, toes["status"], toes["status"][other])
     causes = {words: status == name for name, words in HIDDEN.items()} | {
         OTHER_TOE: inputs.weld.alone,
         "the plate thickness is unknown (give --thickness)": np.isnan(toes["thickness_mm"]) & needs_thickness,

@@ -66,12 +66,18 @@ def _judge(
     if in_doubt.any():
         for verdict_of in (quality, *quality["imperfections"]):
             verdict_of["level"] = None
-    scope = scope + _coverage.scope(weld, options) + _own_up_to_pores(weld, graded, int(levels.max()), quality)
+    too_coarse = _own_up_to_pores(weld, graded, int(levels.max()), quality)
+    scope = scope + _coverage.scope(weld, options) + too_coarse
     ending = _own_up_to_marks(weld, standard, levels, quality)
     quality["remarks"] = _remarks(graded, quality)
     quality["headline"] = f"{standard.name}{_headline(weld, standard, quality, markers(scope), is_shown)}{ending}."
-    if faults := [f"{each['name']} ({each['text']})" for each in quality["not_judged"] if each["is_fault"]]:
-        quality["headline"] += f" Found, but not judged: {listed(faults)}."
+    faults = {each["name"]: each["text"] for each in quality["not_judged"] if each["is_fault"]}
+    if faults:
+        quality["headline"] += (
+            f" Found, but not judged: {listed([f'{name} ({text})' for name, text in faults.items()])}."
+        )
+    if quality["meets_requirement"] and (left := [*faults, *["pores that the scan could miss"] * bool(too_coarse)]):
+        quality["requirement"] += f" That says nothing of: {listed(left)}."
     return quality, np.where(is_open, "", np.array([*standard.levels, NO_LEVEL])[levels])
 
 
