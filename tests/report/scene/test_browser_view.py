@@ -57,11 +57,12 @@ def test_flaws_and_doubtful_seams_are_marked(result):
 
 
 @pytest.mark.slow
-def test_a_long_weld_stays_under_a_megabyte_and_keeps_its_worst_toe(butt, lengthened):
-    long = lengthened(butt, 300, 0.5)
+def test_a_long_weld_stays_under_a_megabyte_and_keeps_its_worst_toe(result, lengthened):
+    long = lengthened(result, 1200, 0.5)
     long.toes["kt"][5001] = 9.0
     scene = weld_scene(long)
     assert len(scene_html(scene).encode()) < 1_000_000
+    assert len(unpacked(scene["shape"]["triangles"])) > 20_000
     (red,) = np.flatnonzero((unpacked(scene["colourings"][0]["lines"]) == RED).all(axis=1))
     assert unpacked(scene["lines"]["positions"], 1)[red, 0] == pytest.approx(long.toes["position_mm"][5001], abs=2)
 
