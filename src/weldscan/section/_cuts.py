@@ -17,6 +17,7 @@ MOST_SECTIONS = 100_000
 SECTIONS_PER_TASK = 12
 _SLAB_SPACINGS = 4.5  # half-thickness of the slab whose points a toe is fitted to,
 _THICKEST_SLAB_MM = 0.25  # but a toe can change much within 1 mm, so no more unless the scan has no points nearer
+_COARSE_MM, _COARSE_SPACINGS = 0.4, 2.5  # so coarse a mesh shows no local sharp spot, and the fit needs more corners
 _ON_THE_END_MM = 1e-6
 
 
@@ -71,7 +72,8 @@ def _slab_half(seam: Seam, seams: Seams) -> float:
     if seams.survey.scan.kind == "profile":
         return 1.0
     spacing = typical(seam.face["spacing"])
-    return max(min(_SLAB_SPACINGS * spacing, _THICKEST_SLAB_MM), spacing)
+    is_coarse_mesh = seams.survey.scan.kind == "mesh" and spacing > _COARSE_MM
+    return max(min(_SLAB_SPACINGS * spacing, _THICKEST_SLAB_MM), spacing * (_COARSE_SPACINGS if is_coarse_mesh else 1))
 
 
 def _numbers(seam: Seam, options: SeamOptions, seams: Seams) -> np.ndarray:

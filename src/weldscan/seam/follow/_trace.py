@@ -11,7 +11,7 @@ from weldscan.seam.recognise._station import mirrored
 from weldscan.seam.survey._sketch import Sketch
 
 LONGEST_BREAK_MM = 40.0  # of flush or hidden weld within one seam
-_SHORT_STEP_MM, _LONG_STEP_MM = 1.5, 8.0
+_SHORT_STEP_MM, LONG_STEP_MM = 1.5, 8.0
 _ON_COURSE_MM, _ON_COURSE_SLOPE = 0.1, 0.07  # a station this near to where it was expected lengthens the step
 _BASELINE_MM = 3.5  # the heading comes from stations at least this far apart, or toe ripples would steer
 _LONGEST_HOLE_MM = 12.0
@@ -56,7 +56,7 @@ def _first_lap(stations: np.ndarray) -> int:
     apart = np.linalg.norm(centres - centres[0], axis=1)
     apart[travelled < _SHORTEST_RING_MM + stations["width"][-1]] = np.inf
     nearest = int(apart.argmin())
-    return nearest + (nearest == len(centres) - 1) if apart[nearest] < _LONG_STEP_MM / 2 + 1 else 0
+    return nearest + (nearest == len(centres) - 1) if apart[nearest] < LONG_STEP_MM / 2 + 1 else 0
 
 
 def _march(
@@ -87,7 +87,7 @@ def _march(
             break
         travelled, bead_length, missed, blank, bare = travelled + missed + step, bead_length + step, 0.0, 0.0, 0
         is_on_course = math.dist(found["centre"], aim) < _ON_COURSE_MM + _ON_COURSE_SLOPE * step
-        step = min(1.5 * step, max(_LONG_STEP_MM, short)) if is_on_course else max(step / 1.5, short)
+        step = min(1.5 * step, max(LONG_STEP_MM, short)) if is_on_course else max(step / 1.5, short)
         # Where a bead fades, its centre sinks or swerves, and would steer the trace off the weld.
         if not is_fixed and abs(found["width"] - width) < _STEADY * width:
             tangent = _steered(tangent, centres, found["centre"])

@@ -9,7 +9,7 @@ from weldscan.seam._names import BUTT
 from weldscan.seam._seam import Seam, is_corner, plate_normals, typical
 from weldscan.seam.follow._centre_line import Path, fit_path, interpolate
 from weldscan.seam.follow._round_corners import path_round_corners
-from weldscan.seam.follow._trace import LONGEST_BREAK_MM, Trace
+from weldscan.seam.follow._trace import LONG_STEP_MM, LONGEST_BREAK_MM, Trace
 from weldscan.seam.recognise._probe import Sought, probe_all
 from weldscan.seam.survey._sketch import Sketch
 
@@ -17,6 +17,7 @@ _STATION_MM, _FARTHEST_STATION_MM = 3.0, 6.0
 _FEWEST_STATIONS, _ENOUGH_STATIONS = 24, 150
 _BEYOND_MM = 1.0  # the trace stops up to a step short of the ends
 _ROOT_SHARE = 0.25  # of the stations must show a root bead, or the underside counts as flat
+_TUBE_SHARE = 0.3  # of the traced stations
 _SAME_WIDTH = 0.08  # face and root closer in width than this are told apart by height
 _SLANT_SLACK = 0.1
 _HALF_SEEN_MM = 6.0  # a shorter stretch that shows one toe is only the ragged edge of the scan
@@ -27,12 +28,15 @@ _WELDED_CORNER = 0.4  # rad that the weld must really turn through, where its up
 def seam_of_trace(sketch: Sketch, trace: Trace, toes: int, axis: np.ndarray | None) -> Seam | None:
     """None if too little is left of it in planes square to its path."""
     stations, joint = _squarely_cut(trace.stations), int(np.bincount(trace.stations["joint"]).argmax())
-    sought = Sought(joint, typical(stations["width"]), toes)
+    sought = Sought(joint, typical(stations["width"]), toes, bool(np.mean(stations["bend"] != 0) > _TUBE_SHARE))
     path = fit_path(stations["centre"], sought.width, trace.is_ring, axis)
+    if not path.is_ring:  # the stations left out may be the last ones, a long step from the rest
+        along = path.locate(trace.stations["centre"][[0, -1]]).clip(-LONG_STEP_MM, path.length + LONG_STEP_MM)
+        path = path.between(min(along.min(), 0), max(along.max(), path.length))
     # The trace cut at a slant wherever it was still turning, so look again, square to the path.
     for _ in range(2 if path.length < 4 * sought.width else 1):
         stations = _probe_along(sketch, path, stations, sought)
-        if len(stations) < _FEWEST_STATIONS / 4:
+        if (np.count_nonzero(stations["plate_lengths"], axis=1) == toes).sum() < _FEWEST_STATIONS / 4:
             return None
         path = fit_path(stations["centre"], sought.width, trace.is_ring, axis)
     seam = Seam(path, joint, (stations,), trace.is_cut)

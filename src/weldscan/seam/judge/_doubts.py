@@ -15,9 +15,10 @@ _CROWNED = 0.55  # of the rise; a rib or a joggle has under 0.4, and a bead over
 _PROUD = 0.3  # of the face; undercut takes less
 _FEWEST_SPACINGS = 4.0  # across the face
 _WAVY = 0.2  # of the bead's height; plates that wave this much make such ridges by themselves
-_LUMPY = 0.35  # of its height, by which a ridge may change within some millimetres
+_LUMPY = 0.25  # of its height, by which a bead may change from one section to the next
 _BLUNT_MM = 5.0  # a toe radius over this, beside no sure plate, is only a place where the surface bends
 _FLAT_SHARE, _SURE_PLATE_MM = 0.6, 10.0  # a plate is most of what is in view on its side, or this long
+_ALL_FLAT = 0.85  # of what is in view; then half that length is sure too
 _RAISED_MM, _TILTED_DEG = 0.3, 8.0  # plates closer than this to one plane vouch for each other
 _CAP_MM, _HIGHEST_CAP_MM = 25.0, 5.0  # a surface wider than this, or higher, is no cap of a bead
 _ROUGHER, _SMOOTH_MM = 2.5, 0.003  # times the other plate's roughness, plus this
@@ -53,7 +54,9 @@ def _has_no_plate(e: Evidence) -> bool:
 
 
 def _is_only_bent(e: Evidence) -> bool:
-    return e.toe_radius > _BLUNT_MM and min(plate for plate in e.plates if plate) < _SURE_PLATE_MM
+    sides = zip(e.plates, e.in_view, strict=True)
+    is_unsure = any(0 < plate < min(max(_ALL_FLAT * seen, _SURE_PLATE_MM / 2), _SURE_PLATE_MM) for plate, seen in sides)
+    return is_unsure and e.toe_radius > _BLUNT_MM
 
 
 def _is_a_wave(e: Evidence) -> bool:
@@ -94,7 +97,7 @@ _DOUBTS = (
     Objection(_has_a_cap_for_a_plate, "one of its plates is raised and uneven, like the cap of a wider weld"),
     Objection(_is_only_bent, "it has no toe, only a gentle bend, and little flat plate beside it"),
     Objection(_is_a_wave, "it is hardly higher than the waves of the surface round it"),
-    Objection(lambda e: e.face_unevenness > _LUMPY * e.depth, "it is a row of lumps, not a bead of steady height"),
+    Objection(lambda e: e.lumpiness > _LUMPY * e.depth, "it is a row of lumps, not a bead of steady height"),
     Objection(
         lambda e: e.width < _FEWEST_SPACINGS * e.spacing,
         "it has too few points across it to show a bead, as in a CAD model",

@@ -40,6 +40,8 @@ class Evidence:
     face_unevenness: float
     plate_unevenness: float
     """How much the face, and the plates, change within some millimetres along the seam."""
+    lumpiness: float
+    """How much the face changes from one section to the next."""
     face_texture: float
     """How far the face departs from what a tool leaves: one arc or chamfer in a corner, else three flat facets."""
     noise: float
@@ -85,8 +87,9 @@ def gather(seam: Seam) -> Evidence:
         slant=typical(stations["slant"]),
         spacing=typical(stations["spacing"]) if seam.path.length else np.nan,
         width_jumps=typical(np.abs(np.diff(widths))) / typical(widths),
-        face_unevenness=typical(unevenness[_FACE]),
-        plate_unevenness=typical(unevenness[_PLATES][has_plate]),
+        face_unevenness=typical(unevenness.max(axis=0)[_FACE]),
+        lumpiness=typical(unevenness[0, _FACE]),
+        plate_unevenness=typical(unevenness.max(axis=0)[_PLATES][has_plate]),
         face_texture=_off_one_arc(outline[_INNER]) if is_fillet else _off_three_facets(outline[_INNER]),
         noise=typical(stations["noise"]),
         crown=_crown(outline[_FACE]),
@@ -96,7 +99,7 @@ def gather(seam: Seam) -> Evidence:
         in_view=_pair(stations["in_view"]),
         roughness=_pair(stations["roughness"]),
         step=typical(steps),
-        step_unevenness=float(_unevenness(steps[:, None], along)[0]),
+        step_unevenness=float(_unevenness(steps[:, None], along).max()),
         kink=float(np.degrees(np.arccos(np.clip(typical(dots(normals[:, 0], normals[:, 1])), -1, 1)))),
         has_undersides=bool(np.isfinite(_pair(stations["behind"])).all()),
         is_corner=is_fillet,
@@ -134,7 +137,7 @@ def _departures(outlines: np.ndarray, usual: np.ndarray, has_plate: np.ndarray) 
 
 
 def _unevenness(values: np.ndarray, along: np.ndarray) -> np.ndarray:
-    """For each column, the scatter about a straight line through sections a few millimetres apart, at its largest."""
+    """(lags, columns): the scatter about a straight line through sections a few millimetres apart."""
     scatters = []
     for lag in np.minimum(_LAGS_MM, np.ptp(along) / 3):
         after = np.searchsorted(along, along + lag)
@@ -144,7 +147,7 @@ def _unevenness(values: np.ndarray, along: np.ndarray) -> np.ndarray:
             share = ((along[b] - along[a]) / (along[c] - along[a]))[:, None]
             bows = values[b] - values[a] - share * (values[c] - values[a])
             scatters.append(MAD_TO_SIGMA * np.median(np.abs(bows), axis=0) / np.sqrt(1.5))
-    return np.max(scatters, axis=0) if scatters else np.full(values.shape[1], np.nan)
+    return np.array(scatters) if scatters else np.full((1, values.shape[1]), np.nan)
 
 
 def _turns(points: np.ndarray) -> np.ndarray:

@@ -24,6 +24,7 @@ def best_readings(candidates: list[Candidate], air: Air) -> list[Seam]:
     # The sides of a block cut from a bent part can pass for a fillet, but for a stubby one.
     if any(own.evidence.length > own.evidence.width for own in candidates):
         candidates = [own for own in candidates if own.evidence.length > own.evidence.width or own.seam.joint == BUTT]
+    candidates = [own for own in candidates if not any(_shows_the_other_toe(other, own) for other in candidates)]
     kept: list[Candidate] = []
     notes = []
     for own in sorted(candidates, key=lambda own: (own.is_sound, _weight(own)), reverse=True):
@@ -71,6 +72,16 @@ def near(points: np.ndarray, stations: np.ndarray, widths: float, margin: float)
 
 def _weight(candidate: Candidate) -> float:
     return (candidate.seam.path.length or 1.0) * typical(candidate.seam.face["score"])
+
+
+def _shows_the_other_toe(whole: Candidate, half: Candidate) -> bool:
+    """Whether a reading with two true plates covers the one toe of another."""
+    if all(half.evidence.plates) or not all(whole.evidence.plates) or whole.verdict.may_be_half_seen:
+        return False
+    toes = half.seam.face["toes"][:, int(half.evidence.plates[1] > 0)]
+    is_as_large = whole.evidence.depth + abs(whole.evidence.step) > half.evidence.depth / 2
+    is_undercut = _is_rival(whole.seam, half.seam) and whole.evidence.width < 2 * _UNDERCUT_MM and not whole.is_sound
+    return is_as_large and not is_undercut and bool(near(toes, whole.seam.face, 0.5, _UNDERCUT_MM).mean() > _MOSTLY)
 
 
 def _is_large_beside(own: Candidate, best: Candidate) -> bool:

@@ -29,6 +29,8 @@ class Sought(NamedTuple):
     origin will do, and its shape decides."""
     toes: int = 2
     """1 for a weld of which the scan shows one toe."""
+    is_on_a_tube: bool = False
+    """Known from other planes, so that noise need not hide it in this one."""
 
 
 class Probed(NamedTuple):
@@ -50,7 +52,8 @@ def probe(sketch: Sketch, plane: np.ndarray, sought: Sought, with_other_faces: b
     section = rough_section(sketch, frame, slab, nodes)
     shape = _choose(section, sought, sketch.block)
     is_flat = shape is not None and section.runs["length"][shape["run"][0]].max() >= _FLAT_PLATE_MM
-    if not is_flat and (wall := developed(section, sketch, width / 2 + _WALL_MM if width else _SEED_WALL_MM)):
+    reach = width / 2 + _WALL_MM if width else _SEED_WALL_MM
+    if (sought.is_on_a_tube or not is_flat) and (wall := developed(section, sketch, reach, sought.is_on_a_tube)):
         section, shape = wall, _choose(wall, sought, sketch.block)
     if shape is None:
         return Probed(None, True, not _runs_off(section, width if sought.toes == 2 else 0.0))

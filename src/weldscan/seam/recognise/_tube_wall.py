@@ -19,10 +19,10 @@ _ROUNDER = 0.8  # a wall misses the circle by at most this share of what it miss
 _FEWEST_POINTS = 30
 
 
-def developed(section: RoughSection, sketch: Sketch, reach: float) -> RoughSection | None:
+def developed(section: RoughSection, sketch: Sketch, reach: float, is_known: bool = False) -> RoughSection | None:
     """None unless the curve within `reach` of the origin is, at both its ends, one circle."""
     near = section.curve[np.abs(section.curve) < reach]
-    if len(near) < _FEWEST_POINTS or not (circle := _wall(near, _OUT_OF_ROUND_MM + 3 * section.noise)):
+    if len(near) < _FEWEST_POINTS or not (circle := _wall(near, _OUT_OF_ROUND_MM + 3 * section.noise, is_known)):
         return None
     hub, radius = circle
     outward = -hub / abs(hub)
@@ -53,7 +53,7 @@ def _moved(frame: np.ndarray, origin: complex, across: complex) -> np.ndarray:
     return np.array(rows) @ frame
 
 
-def _wall(points: np.ndarray, tolerance: float) -> tuple[complex, float] | None:
+def _wall(points: np.ndarray, tolerance: float, is_known: bool) -> tuple[complex, float] | None:
     """Centre and radius."""
     a, b, c = points[(_TRIPLES * len(points)).astype(int)]
     ratio = (c - a) / (b - a + 1e-12)
@@ -71,8 +71,8 @@ def _wall(points: np.ndarray, tolerance: float) -> tuple[complex, float] | None:
         hub = complex(terms[0], terms[1])
         radius = float(np.abs(wall - hub).mean())
         is_wall = np.abs(np.abs(points - hub) - radius) < tolerance
-    is_round = _RADII_MM[0] < radius < _RADII_MM[1] and all(_is_round(points[end][is_wall[end]], hub) for end in ends)
-    return (hub, radius) if is_round and abs(hub) > radius / 2 else None
+    is_round = is_known or all(_is_round(points[end][is_wall[end]], hub) for end in ends)
+    return (hub, radius) if is_round and _RADII_MM[0] < radius < min(_RADII_MM[1], 2 * abs(hub)) else None
 
 
 def _is_round(points: np.ndarray, hub: complex) -> bool:
