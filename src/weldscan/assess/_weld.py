@@ -14,6 +14,7 @@ _CHORD_ERROR = 0.1  # of the spacing: how far the surface strays from a chord be
 _ALONG_SURFACE = ("width_mm", "leg_mm", "overlap_mm")  # these end at a toe point, known to about one spacing
 _ACROSS_SURFACE = ("height_mm", "undercut_mm", "underfill_mm", "misalignment_mm", "throat_mm")
 _LONGEST_PLATE_LINE = 15.0  # mm; a section holds no more of a plate, however far that was scanned
+_CORNER_DEG = 35.0  # between the plates of a butt weld; more is no distortion, but a corner by design
 _NEIGHBOURS = 1.5  # steps; sections further apart have something unmeasured between them
 HIDDEN = {"gap": "a gap in the scan", "obstructed": "an obstructed toe", "no_weld": "no bead found"}
 """The statuses that show no toe, in words."""
@@ -37,6 +38,8 @@ class Weld:
     on_bead: np.ndarray
     """False on the bare plate before the bead starts and after it ends."""
     hidden: np.ndarray
+    is_corner: np.ndarray
+    """On an outside corner, which the table calls a butt joint."""
     is_loaded: np.ndarray
     """False for a fillet's toe on the plate that does not carry the nominal stress."""
     flaws: Table
@@ -158,6 +161,7 @@ def describe_weld(
         step=options.step,
         partner=by_row(records["row"][:, ::-1], -1),
         on_bead=on_bead,
+        is_corner=_is_corner(toes),
         is_loaded=_is_loaded(toes, sections, loaded_plate),
         flaws=_flaws_by_row(toes, on_bead, flaws.tables.get("flaws"), options),
         smallest_flaw=flaws.summary.get("flaws", {}).get("smallest_visible_mm"),
@@ -174,6 +178,13 @@ def _on_bead(toes: Table, seams: list[dict[str, Any]]) -> np.ndarray:
         if seam["shape"] != "ring" and len(welded):  # a ring has no ends
             on_bead[rows] = (toes["position_mm"][rows] >= welded.min()) & (toes["position_mm"][rows] <= welded.max())
     return on_bead
+
+
+def _is_corner(toes: Table) -> np.ndarray:
+    is_known = (toes["joint"] == "butt") & np.isfinite(toes["plate_angle_deg"])
+    seams = np.unique(toes["seam"][is_known])
+    angles = np.array([np.median(toes["plate_angle_deg"][is_known & (toes["seam"] == seam)]) for seam in seams])
+    return np.isin(toes["seam"], seams[angles > _CORNER_DEG])
 
 
 def _is_loaded(toes: Table, sections: Sections, choice: str) -> np.ndarray:

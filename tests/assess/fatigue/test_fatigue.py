@@ -342,3 +342,12 @@ def test_a_marked_section_sets_the_life_and_says_so():
 def test_kt_of_a_fillet_has_a_caveat_until_it_is_said_to_carry_no_load(joint, stated, words):
     caveat = load_caveat({"settings": stated, "seams": [{"joint": joint}]})
     assert words in caveat if words else caveat is None
+
+
+def test_an_outside_corner_is_not_assessed_as_a_kinked_butt_joint():
+    weld = MadeWeld(plate_angle_deg=90, misalignment_mm=np.nan, height_mm=np.nan)
+    fatigue = weld.fatigue(stress_range=100)
+    assert (fatigue["category_mpa"], fatigue["nominal"], fatigue["notch"]) == (None, None, None)
+    assert "it is a corner joint" in fatigue["warnings"][0]
+    assert weld.fatigue(stress_range=80, detail=100)["nominal"]["life_cycles"] == 2e6
+    assert weld.quality()["not_judged"] == []

@@ -40,7 +40,7 @@ class Categories:
 def find_categories(weld: Weld, options: AssessOptions, butt: str = "", fillet: str = "") -> Categories:
     """`butt` and `fillet` are details to try in place of the stated or the default one."""
     toes = weld.toes
-    is_butt, is_fillet = toes["joint"] == "butt", toes["joint"] == "fillet"
+    is_butt, is_fillet = (toes["joint"] == "butt") & ~weld.is_corner, toes["joint"] == "fillet"
     details: tuple[str, ...] = ()
     if options.detail is not None and options.detail not in STATEMENTS:
         lenient = category = strict = np.full(len(is_butt), float(options.detail))

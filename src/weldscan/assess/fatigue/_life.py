@@ -62,7 +62,7 @@ class Stressed:
         names = ("joint", "misalignment_mm", "plate_angle_deg", "thickness_mm")
         joint, offset, angle, thickness = (self.weld.toes[name][rows, None] for name in names)
         kink = _curves.kink_bending(angle, thickness, ranges, self.span, self.options.ends)
-        bends = (joint == "butt") & (self.options.load == "tension")
+        bends = (joint == "butt") & ~self.weld.is_corner[rows, None] & (self.options.load == "tension")
         return 1 + np.where(bends, _curves.offset_bending(offset, thickness) + kink, 0.0)
 
     def toe_stress(self, notches: Notches, rows: Rows, ranges: np.ndarray) -> np.ndarray:

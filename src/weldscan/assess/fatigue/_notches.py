@@ -39,7 +39,7 @@ def solve_notches(weld: Weld, sections: Sections, options: AssessOptions) -> Not
     def chosen(rows: np.ndarray) -> dict[str, np.ndarray]:
         return weld.toes | {"thickness_mm": np.where(rows, thickness, np.nan)}  # spares solving the rest
 
-    if (rows := (thickness >= NOTCH_LEAST_THICKNESS) & ~is_carrying).any():
+    if (rows := (thickness >= NOTCH_LEAST_THICKNESS) & ~is_carrying & ~weld.is_corner).any():
         by_load = dict(
             zip(stress.LOADS, stress.notch_stress_by_load(sections, chosen(rows), options)[rows].T, strict=True)
         )

@@ -59,7 +59,7 @@ def assumptions(weld: Weld, options: AssessOptions, categories: Categories, fati
             sentences.append(f"toes.csv takes the detail, by default, as {STATEMENTS[detail]}.")
     if options.detail is not None and options.detail not in STATEMENTS:
         sentences.append(f"The category is {options.detail}, as stated; the scan does not confirm it.")
-    if "butt" in joints and options.load == "tension":
+    if ((weld.toes["joint"] == "butt") & ~weld.is_corner).any() and options.load == "tension":
         span = options.free_span
         held = f"is {span:g} mm with {options.ends} ends" if span else "is endless in toes.csv, which is the worst"
         sentences.append(f"For km the free span {held}, and each cycle starts from no load.")
@@ -120,14 +120,17 @@ def warnings(
     toes, sentences = weld.toes, []
     no_nominal, no_notch = (np.isnan(columns[name]) for name in ("life_cycles", "notch_life_cycles"))
     no_thickness = np.isnan(toes["thickness_mm"]) & ~weld.hidden
-    lap = (toes["joint"] == "lap") & np.isnan(columns["fatigue_category_mpa"])
+    no_category = np.isnan(columns["fatigue_category_mpa"])
+    lap, corner = (toes["joint"] == "lap") & no_category, weld.is_corner
     thin = toes["thickness_mm"] < _curves.NOTCH_LEAST_THICKNESS
     one_plate = np.isnan(columns["km"]) & weld.alone & ~no_thickness
-    unexplained = ~no_thickness & ~one_plate & ((no_nominal & ~lap) | (no_notch & ~thin))
+    unexplained = ~corner & ~no_thickness & ~one_plate & ((no_nominal & ~lap) | (no_notch & ~thin))
     reasons = {
         "A life is missing{}: the plate thickness is unknown (give --thickness).": no_thickness,
         "No life is given{}: km needs both plates in view.": one_plate,
         "No category is given{}: it is a lap joint (state one with --detail).": lap,
+        "No category is given{}: it is a corner joint (state one with --detail).": corner & no_category,
+        "A corner joint has no notch stress and no km{}: the stated range must include its bending.": corner,
         f"No notch stress is given{{}}: the method starts at {_curves.NOTCH_LEAST_THICKNESS:g} mm of thickness.": thin,
         "The life may be shorter{}: too little was measured.": unexplained,
     }

@@ -50,7 +50,7 @@ def not_judged(inputs: Inputs, rules: tuple[Rule, ...]) -> list[dict[str, Any]]:
         size = inputs.values["a"] - value if kind.column == _THROAT else value
         least = np.maximum(kind.least, COVERAGE * inputs.uncertainties[kind.column] * (not kind.is_fault))
         is_open = weld.on_bead & np.isin(weld.toes["joint"], kind.joints) & np.isin(inputs.surface, kind.surfaces)
-        is_open &= size > least
+        is_open &= (size > least) & ~(weld.is_corner & (kind.column == "plate_angle_deg"))
         for rule in rules:
             if kind.column in rule.value.names:
                 is_open &= ~_limits_it(inputs, rule, kind.column)
