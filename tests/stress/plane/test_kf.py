@@ -138,6 +138,26 @@ def test_the_outline_is_the_levelled_body_and_knows_its_scanned_points():
     assert np.abs(body.scanned[is_scanned, None] - sections[0].points @ (1, 1j)).min(axis=1).max() < 0.03
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error")
+def test_a_random_poor_scan_gives_a_kf_within_its_uncertainty_or_says_why_not():
+    rng, misses = np.random.default_rng(0), []
+    for seed in range(60):
+        shape = butt(np.exp(rng.uniform(-2, 1)), rng.uniform(15, 70), rng.choice([0, 0.2]), rng.uniform(0.1, 10))
+        thickness, (spacing, noise) = np.exp(rng.uniform(0, 4)), np.exp(rng.uniform([-4, -7], [0.5, -3]))
+        plate = shape.curve[-1].real / 2 + rng.uniform(0.5, 6)
+
+        def spoil(points, plate=plate):
+            return np.repeat(points, rng.integers(0, 3, len(points)) * (np.abs(points.real) < plate))
+
+        found = kf_found(shape, thickness=thickness, spacing=spacing, noise=noise, seed=seed, spoil=spoil)
+        if not any("Kf is empty" in note for note in found.notes):
+            misses += list((found.columns["kf"] - kf_of(shape, thickness=thickness)) / found.columns["kf_u"])
+    assert len(misses) > 80
+    assert np.isfinite(misses).all()
+    assert np.mean(np.abs(misses) < 2) > 0.85
+
+
 def test_the_thread_count_changes_nothing():
     outcomes = []
     for threads in (1, 3):

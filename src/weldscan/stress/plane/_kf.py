@@ -23,9 +23,9 @@ _SOLVER_U = 0.002
 _RIPPLE_U = 0.3  # times the ripple's slope; more of it gets through where the waves are long for the depth
 _RESOLUTION_U = 0.04  # times the resolution over the depth, of the part of Kf that the notch adds
 
-_FIELD_DEPTHS = np.array([0.2, 0.4, 0.7, 1, 1.4, 2, 2.8, 4, 5.5, 7.5, 10, 13, 17])  # in Kf's depths
-_FIELD_REACH = 20.0  # Kf's depths to either side of the peak
-_FIELD_FINENESS = 2.0
+# The field that the report draws, in Kf's depths: a square grid round the peak, without the metal's very skin.
+_FIELD_LINES = np.linspace(-12, 12, 61)
+_FIELD_SKIN = 0.15
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,10 @@ def kf_findings(
     kf[list(found)], kf_u[list(found)] = np.transpose([(toe.kf, toe.kf_u) for _, toe in found.values()])
     doubts = toes["doubt"].tolist()  # as for the summary's highest_kf, sound toes come first
     index, worst = found[max(sorted(found), key=lambda row: (doubts[row] == "", doubts[row] != "seam", kf[row]))]
-    field, peak = _field(*bodies.part(index), worst.index, options)
+    try:
+        field, peak = _field(*bodies.part(index), worst.index, options)
+    except Unsolvable:  # the field needs finer elements than Kf, and may need too many
+        return solved, Findings({"kf": kf, "kf_u": kf_u})
     record = sections.records[index]
     place: dict[str, Any] = {"seam": int(record["seam"]), "surface": SURFACES[record["surface"]]}
     place |= {"position_mm": float(record["position"]), "peak": [peak.real, peak.imag]}
@@ -126,19 +129,16 @@ def _uncertainty(kf: float, detail: Detail, cap_u: float, depth: float) -> float
 def _field(body: Body[Followed], part: Part[Followed], index: int, options: StressOptions) -> tuple[Table, complex]:
     """The stress round the peak under a point of the surface, and that peak, in the section's frame."""
     depth, curve, scanned = options.kf_depth, part.side.curve, part.surface.curve
-    stress = InnerStress(body.sides, body.thickness, options.load, depth / _FIELD_FINENESS)
-    near = np.flatnonzero(np.abs(curve[1:-1] - curve[index]) < _FIELD_REACH * depth) + 1
-    points, values = [], []
-    for level in depth * _FIELD_DEPTHS[depth * _FIELD_DEPTHS < body.thickness / 2]:
-        # Each layer is spaced by its own depth, so that those under a sharp toe fan out and leave no hole.
-        layer = _under(curve, near[0], near[-1], level)
-        along = np.concatenate([[0], np.abs(np.diff(layer)).cumsum()])
-        places = np.interp(np.arange(0, along[-1], max(level, depth) / 3), along, np.arange(len(layer)))
-        points.append(np.interp(places, np.arange(len(layer)), _under(scanned, near[0], near[-1], level)))
-        layer = np.interp(places, np.arange(len(layer)), layer)
-        values.append(stress.largest_principal(layer, level, part.is_below))
-    place, value = np.concatenate(points), np.concatenate(values)
-    place, peak = place[np.isfinite(value)], complex(_under(scanned, index, index, depth)[0])
+    peak = complex(_under(scanned, index, index, depth)[0])
+    place = peak + depth * (_FIELD_LINES + 1j * _FIELD_LINES[:, None]).ravel()
+    near = np.flatnonzero(np.abs(scanned[1:-1] - peak) < 2 * depth * _FIELD_LINES[-1]) + 1
+    feet = near[np.abs(place[:, None] - scanned[near]).argmin(axis=1)]
+    local = (place - scanned[feet]) / (scanned[feet + 1] - scanned[feet - 1])
+    points = curve[feet] + local * (curve[feet + 1] - curve[feet - 1])
+    is_metal = (local.imag < 0) & ((-1 if part.is_below else 1) * points.imag > -body.thickness / 2)
+    stress = InnerStress(body.sides, body.thickness, options.load, depth / 2)
+    value = stress.largest_principal(points[is_metal], _FIELD_SKIN * depth, part.is_below)
+    place = place[is_metal][np.isfinite(value)]
     way = -1 if part.surface.is_mirrored else 1
     field = {"x": way * place.real, "z": place.imag, "stress": value[np.isfinite(value)]}
     return field, complex(way * peak.real, peak.imag)

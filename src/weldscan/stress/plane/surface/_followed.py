@@ -25,6 +25,7 @@ _OF_DEPTH = 0.2  # finer detail dies out on the way down
 _OF_SPACING = 0.4  # narrower, it would show the corners between the points
 _OF_BLUR = 0.45  # narrower, undoing the blur would raise little but noise
 _SLOPE_NOISE = 0.07  # left on the surface; little of that reaches down
+_LONGEST_STEP, _LEAST_STRIDE = 0.5, 0.2  # depths, and widths, between the smoothed points that a peak is sought under
 _WIDENING = 0.15  # of the width, per distance from where the stress is read
 _WIDEST = 0.03  # of the weld's width
 _TOE_MARGIN_MM = 0.3  # the spacing that counts is that along the toe and this far to either side
@@ -73,8 +74,9 @@ def followed_surface(section: Section, depth: float) -> Followed:
     zones = np.array([a - reach, b + inner[0], c - inner[1], d + reach])
     filters = [_filter(edge, own[0], own[1], depth) for edge, own in zip(edges, sampling.tolist(), strict=True)]
     cap_u = cap_uncertainty(weld_width, min(filters)[0], gap) + is_half * MIRRORED_U
-    places = np.empty((3, int((d - a + 2 * (reach + _PLATE_MM)) / min(filters)[0]) + 2))
-    count = _plan(zones, np.array(filters), _WIDEST * weld_width, trace.along[-1], places)
+    stride = max(min(_LONGEST_STEP * depth / max(filters)[0], 1.0), _LEAST_STRIDE)
+    places = np.empty((3, int((d - a + 2 * (reach + _PLATE_MM)) / (stride * min(filters)[0])) + 2))
+    count = _plan(zones, np.array(filters), _WIDEST * weld_width, stride, trace.along[-1], places)
     if count < _FEWEST_POINTS:
         raise Unsolvable(TOO_COARSE)
     curve = trace.smoothed(places[0, :count], places[1, :count], places[2, :count])
@@ -153,8 +155,10 @@ def _scatter(points: np.ndarray, along: np.ndarray, start: float) -> float:
 
 
 @kernel
-def _plan(zones: np.ndarray, filters: np.ndarray, widest: float, length: float, places: np.ndarray) -> int:
-    """Fill in lengths along the points, one filter width apart, and the width and blur there. Returns their number."""
+def _plan(
+    zones: np.ndarray, filters: np.ndarray, widest: float, stride: float, length: float, places: np.ndarray
+) -> int:
+    """Fill in lengths along the points, `stride` widths apart, and the width and blur there. Returns the count."""
     at, stop, count = clamp(zones[0] - _PLATE_MM, 0.0, length), clamp(zones[3] + _PLATE_MM, 0.0, length), 0
     while at < stop and count < places.shape[1]:
         width, blur = math.inf, 0.0
@@ -164,7 +168,7 @@ def _plan(zones: np.ndarray, filters: np.ndarray, widest: float, length: float, 
             if own < width:
                 width, blur = own, filters[toe, 1]
         places[0, count], places[1, count], places[2, count] = at, width, blur
-        at, count = at + width, count + 1
+        at, count = at + stride * width, count + 1
     return count
 
 
