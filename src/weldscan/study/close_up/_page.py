@@ -32,8 +32,9 @@ def stress_page(summary: dict[str, Any], solved: list[Solved]) -> str:
 def _scene(place: Solved, load: str) -> Any:
     mesh, patch = place.model.mesh, place.model.patch
     border = np.roll(mesh.border, len(mesh.border) // 2 - int(np.flatnonzero(mesh.border == mesh.toe[0])[0]))
-    lengths = np.r_[0, np.abs(np.diff(mesh.planes[0, border])).cumsum()]
-    shown = border[np.abs(lengths - lengths[np.abs(mesh.planes[0, border] - patch.toe).argmin()]) < _SHOWN_MM]
+    outline = mesh.planes[np.abs(mesh.along).argmin(), border]
+    lengths = np.r_[0, np.abs(np.diff(outline)).cumsum()]
+    shown = border[np.abs(lengths - lengths[np.abs(outline - patch.toe).argmin()]) < _SHOWN_MM]
     grid = np.arange(len(mesh.along) * len(shown)).reshape(len(mesh.along), -1)
     quads = np.stack([grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]], axis=-1).reshape(-1, 4)
     fields = {
