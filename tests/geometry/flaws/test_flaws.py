@@ -142,3 +142,11 @@ def test_a_large_hole_is_said_to_hide_part_of_the_weld():
     points = rough_weld().reshape(-1, 3)
     notes = measured(points[np.linalg.norm(points[:, :2] - [12, 0], axis=1) > 5], step=1).summary["notes"]
     assert any(note.startswith("Holes in the scan hide") for note in notes)
+
+
+def test_a_seam_along_a_tube():
+    along, across, up = with_balls(rough_weld(0.1), PLANTED).reshape(-1, 3).T
+    points = np.stack([along, (25 + up) * np.sin(across / 25), (25 + up) * np.cos(across / 25)], axis=1)
+    x, y, z = places(measured(points).flaws).T
+    found = np.stack([x, 25 * np.arctan2(y, z)], axis=1)[np.argsort(x)]
+    assert found == pytest.approx(np.array([ball[1:3] for ball in PLANTED]), abs=0.15)
