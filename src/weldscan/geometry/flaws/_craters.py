@@ -11,6 +11,7 @@ _RADII = (0.15, 0.35)  # of the bead's width, for the rings
 _REACH = 0.5  # of the width: a crater's rim lies within this of its middle
 _LEAST_MM = 0.15  # below a ring; the crater itself is judged on its whole depth
 _SLOPE = 0.08  # and over its radius
+_PAST_END = 0.7  # of the width: a seam often stops where its crater begins
 _OFF_CENTRE = 0.25  # of the width
 _PROFILE_ROWS = 200
 
@@ -40,7 +41,7 @@ def find_dishes(surface: HeightMap, length: float, width: float) -> list[tuple[S
         position, x = surface.place(*fine)
         is_central = abs(x - relief.framed("toe_x", position[None]).mean()) < _OFF_CENTRE * width
         is_new = not any(dish.covers(fine[0], fine[1], len(surface.heights)) for dish, _ in dishes)
-        if not (is_central and is_new and (0 < position < length or relief.is_ring)):
+        if not (is_central and is_new and -_PAST_END * width < position < length + _PAST_END * width):
             continue
         heights = patch(change, relief.is_ring, centre, half)
         rim = np.sort(np.nan_to_num(along_rays(heights), nan=-np.inf).max(axis=1))

@@ -25,11 +25,13 @@ _FEWEST_POINTS, _FEWEST_TRIANGLES = 6, 20  # within the outline; fewer may be a 
 _FEWEST_SPACINGS = 1.8  # across its core, in a cloud; one stray point makes a core of one
 _EDGE_MM = 0.4  # a spot must stay this clear of the scan's edge, where a cut face or stray points may begin
 _OFF_ONE_LINE = 0.2  # their least spread over the spot's reach, which is 0.5 for a full disc and 0 for one laser line
-_CRATER_CORE, _CRATER_ELONGATION = 0.15, 2.0  # least core over the bead's width; most length over breadth
+_CRATER_CORE, _CRATER_ELONGATION = 0.13, 2.0  # least core over the bead's width; most length over breadth
+_CRATER_SPACINGS = 4.0  # across its core, in a cloud: a shallow dish takes more points to show than a pit
 _END_ZONE = 1.5  # widths from where the bead ends
 _PAST_END_MM = 3.0  # if the scan goes on this far, the bead ends there and is not merely cut off
-_CRATER_AT_END_MM, _CRATER_MIDWAY_MM = 0.25, 0.5  # least depths: midway a bead's height also changes for other reasons
-_CRATER_MIDWAY_STEEPNESS = (0.07, 0.2)  # there a flatter dish is such a change, and a steeper one a large pore
+_CRATER_MM = 0.5  # least depth, since a bead's height also changes for other reasons;
+_END_CRATER_MM, _END_CRATER_STEEPNESS = 0.18, 0.06  # but at an end a distinct dish may be shallower
+_CRATER_MIDWAY_STEEPNESS = (0.07, 0.2)  # midway a flatter dish is such a change, and a steeper one a large pore
 _CRATER_MIDWAY_INSIDE = 0.35  # of the width from both toes; nearer one, a pass has run thin
 
 
@@ -106,12 +108,14 @@ def _is_crater(surface: HeightMap, bead: Bead, dish: Spot) -> bool:
     position, x = map(float, surface.place(dish.row, dish.column))
     is_wide = dish.core >= _CRATER_CORE * bead.width and dish.length <= _CRATER_ELONGATION * dish.breadth
     if any(abs(position - end) < _END_ZONE * bead.width for end in _ends_in_view(surface, bead)):
-        is_deep = dish.depth >= _CRATER_AT_END_MM
+        is_distinct = dish.depth >= _END_CRATER_MM and dish.steepness >= _END_CRATER_STEEPNESS
+        is_deep = is_distinct or dish.depth >= _CRATER_MM
     else:
         flattest, steepest = _CRATER_MIDWAY_STEEPNESS
-        is_deep = dish.depth >= _CRATER_MIDWAY_MM and flattest <= dish.steepness < steepest
+        is_deep = dish.depth >= _CRATER_MM and flattest <= dish.steepness < steepest
         is_wide &= bead.inside(position, x) > _CRATER_MIDWAY_INSIDE * bead.width
-    return is_wide and is_deep and _is_scanned(surface, dish)
+    is_resolved = surface.relief.is_mesh or dish.core >= _CRATER_SPACINGS * surface.spacing
+    return is_wide and is_deep and is_resolved and _is_scanned(surface, dish)
 
 
 def _ends_in_view(surface: HeightMap, bead: Bead) -> list[float]:
