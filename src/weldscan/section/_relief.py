@@ -73,11 +73,11 @@ class ReliefGatherer:
     def add(self, start: int, stop: int) -> None:
         relief, (elements, shift) = self.relief, _single_precision(self._survey, start, stop)
         layout = (relief.start, relief.left, relief.cell, relief.length / (len(relief.frames) - 1))
-        grid = (self._planes, relief.frames, self._panels, layout, relief.cells.shape)
-        scan = (elements, self._survey.scan.scale, shift)
+        (rows, columns), scale = relief.cells.shape, self._survey.scan.scale
+        grid = (self._planes, relief.frames, self._panels, layout, (rows, columns))
         places, values, done = np.empty(_ROOM, np.int64), np.empty(_ROOM, np.int64), 0
         while done < len(elements):
-            done, count = _sample(*scan, *grid, done, places, values)
+            done, count = _sample(elements, scale, shift, *grid, done, places, values)
             with self._lock:
                 np.add.at(relief.cells.reshape(-1), places[:count], values[:count])
 
