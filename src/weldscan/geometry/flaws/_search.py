@@ -17,8 +17,8 @@ _RING_NOISES = 3.5  # and over the noise
 _SHALLOWEST_MM = 0.08  # scale, slag islands and the metal's texture stay under this
 _CLEAR_OF_SCATTER = 5.0  # least depth, over the scatter of the surroundings
 _STEEP_PORE, _STEEP_SPATTER = 0.15, 0.2  # least depth over length; dips and humps between ripples are flatter
-_STEEP_AT_TOE = 0.3  # there a flatter pit is a short undercut
-_TOE_ZONE_MM = 1.0
+_STEEP_AT_TOE = 0.3  # near a toe, a flatter pit is a short undercut
+_TOE_ZONE_MM = 0.6  # between a toe and the pit's rim
 _WAVE_MM, _WAVE_CLEARANCE = 3.0, 0.4  # a longer spot within this share of its length of a toe is a wave in the flank
 _ELONGATION = 3.0  # most length over breadth; a longer pit is a groove or a scratch
 _FEWEST_POINTS, _FEWEST_TRIANGLES = 6, 20  # within the outline; fewer may be a reflection, or the edge of a hole
@@ -100,7 +100,8 @@ def _kind_of(surface: HeightMap, bead: Bead, spot: Spot) -> str | None:
         return None
     if spot.depth < 0:
         return "spatter" if inside > -BESIDE_MM else None
-    is_on_weld = inside > _TOE_ZONE_MM or (inside > -spot.breadth / 2 and spot.steepness >= _STEEP_AT_TOE)
+    is_clear_of_toes = inside > _TOE_ZONE_MM + spot.length / 2
+    is_on_weld = is_clear_of_toes or (inside > -spot.breadth / 2 and spot.steepness >= _STEEP_AT_TOE)
     return "pore" if is_on_weld else None  # a pit in the plate is a punch mark or rust
 
 
