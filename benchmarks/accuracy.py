@@ -1,69 +1,82 @@
-"""Error of the toe radius and flank angle over noise, spacing and radius, for both radius methods.
+"""Error of the toe radius, flank angle, Kt and Kf, and how often their uncertainties hold, for each kind of scanner.
 
     python benchmarks/accuracy.py
 
-Each row is three simulated butt welds in random poses, 40 mm long, with flank angles of 22 to 45°.
+Each row is twenty simulated butt welds in random poses on 10 mm plate. The true Kt and Kf are those that weldscan finds
+on the exact section, so the table shows what the scanner costs; benchmarks/elastic.py checks the solver.
 """
+
+from typing import Any
 
 import numpy as np
 
 import weldscan
 
-SCANNERS = ((0.025, 0.0015), (0.05, 0.0), (0.05, 0.003), (0.05, 0.01), (0.1, 0.003), (0.1, 0.01), (0.2, 0.03))
-RADII = (0.25, 0.5, 1.0, 3.0)
-SEEDS = (1, 2, 3)
+SCANNERS: dict[str, dict[str, Any]] = {
+    "ideal": {"spacing": 0.05, "noise": 0.003},
+    **{name: {"scanner": name} for name in ("microscope", "laser", "fringe", "hand-held")},
+}
+TOES: tuple[dict[str, Any], ...] = (
+    {"toe": "arc"},
+    {"toe": "eased"},
+    {"toe": "stepped"},
+    {"toe": "eased", "undercut": 0.1},
+)
+RADII_MM = (0.1, 0.3, 0.6, 1.0, 2.0)
+ANGLES_DEG = (28, 36, 44)
+STRESS = {"thickness": 10, "kt": "elastic"}
 FEWEST = 10  # toes worth a figure
 
 
-def measure(spacing: float, noise: float, radius: float) -> dict[str, np.ndarray]:
-    parts = []
-    for seed in SEEDS:
-        simulation = weldscan.synth(length=40, spacing=spacing, noise=noise, radius=radius, seed=seed)
-        fit = weldscan.measure(simulation.scan).toes
-        three = weldscan.measure(simulation.scan, radius_method="three-point").toes
-        angle = simulation.truth_for(fit)["flank_angle_deg"]
-        parts.append(
-            {
-                "status": fit["status"],
-                "radius": 100 * (fit["toe_radius_mm"] / radius - 1),
-                "radius_u": 100 * fit["toe_radius_u_mm"] / radius,
-                "angle": fit["flank_angle_deg"] - angle,
-                "radius_3pt": 100 * (fit["toe_radius_3pt_mm"] / radius - 1),
-                "angle_3pt": three["flank_angle_deg"] - angle,
-            }
-        )
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+def welds() -> list[dict[str, Any]]:
+    shapes = [{**toe, "radius": radius} for toe in TOES for radius in RADII_MM]
+    return [{**shape, "angle": ANGLES_DEG[seed % 3], "plate": 8, "seed": seed} for seed, shape in enumerate(shapes)]
 
 
-def quantiles(errors: np.ndarray) -> str:
-    errors = np.abs(errors[np.isfinite(errors)])
-    return "{:.1f} / {:.1f}".format(*np.quantile(errors, [0.5, 0.9])) if len(errors) >= FEWEST else ""
+def exact_stress(weld: dict[str, Any]) -> dict[str, float]:
+    toes = weldscan.measure(weldscan.synth(**weld, form="profile", noise=0, spacing=0.004).scan, **STRESS).toes
+    return {name: float(np.mean(toes[name])) for name in ("kt", "kf")}
+
+
+def errors(weld: dict[str, Any], scanner: dict[str, Any], exact: dict[str, float]) -> dict[str, np.ndarray]:
+    """Errors and uncertainties in per cent; the angle's error in degrees."""
+    simulation = weldscan.synth(**weld, **scanner, length=8)
+    toes = weldscan.measure(simulation.scan, **STRESS).toes
+    found = {"status": toes["status"], "angle": toes["flank_angle_deg"] - simulation.truth_for(toes)["flank_angle_deg"]}
+    for name, column, u, true in (
+        ("radius", "toe_radius_mm", "toe_radius_u_mm", weld["radius"]),
+        ("three-point", "toe_radius_3pt_mm", "toe_radius_u_mm", weld["radius"]),
+        ("kt", "kt", "kt_u", exact["kt"]),
+        ("kf", "kf", "kf_u", exact["kf"]),
+    ):
+        found |= {name: 100 * (toes[column] / true - 1), f"{name}_u": 100 * toes[u] / true}
+    return found
+
+
+def quantiles(values: np.ndarray) -> str:
+    values = np.abs(values[np.isfinite(values)])
+    return "{:.1f} / {:.1f}".format(*np.quantile(values, [0.5, 0.9])) if len(values) >= FEWEST else ""
+
+
+def share(holds: np.ndarray) -> str:
+    return f"{100 * holds.mean():.0f} %" if len(holds) >= FEWEST else ""
 
 
 def main() -> None:
-    print("| Spacing, mm | Noise, µm | Radius, mm | `ok` | Radius, % | Angle, ° | 3-point r, % | 3-point, ° |")
-    print("|---" * 8 + "|")
-    rows = []
-    for spacing, noise in SCANNERS:
-        for radius in RADII:
-            errors = measure(spacing, noise, radius)
-            is_ok = errors["status"] == "ok"
-            figures = [errors["radius"][is_ok], errors["angle"], errors["radius_3pt"], errors["angle_3pt"]]
-            cells = [
-                f"{spacing:g}",
-                f"{1000 * noise:g}",
-                f"{radius:g}",
-                f"{is_ok.mean():.0%}",
-                *map(quantiles, figures),
-            ]
-            print("| " + " | ".join(cells) + " |", flush=True)
-            rows += [errors] if noise else []
-    every = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
-    is_ok, bounds = every["status"] == "ok", every["radius"][every["status"] == "unresolved"]
-    misses = np.abs(every["radius"][is_ok])
-    covered, wrong = np.mean(misses < 2 * every["radius_u"][is_ok]), np.mean(misses > 60)
-    print(f"\nWith noise, {is_ok.sum()} toes are ok: {covered:.1%} within 2u, {wrong:.2%} off by over 60 %.")
-    print(f"{len(bounds)} are unresolved, and the bound holds for {np.mean(bounds >= 0):.1%}.")
+    print(
+        "| Scanner | `ok` | Radius, % | Kt, % | Kf, % | Angle, ° | Within 2u: radius, Kt, Kf | Bound holds | 3-point, % |"
+    )
+    print("|---" * 9 + "|")
+    truths = [(weld, exact_stress(weld)) for weld in welds()]
+    for name, scanner in SCANNERS.items():
+        parts = [errors(weld, scanner, exact) for weld, exact in truths]
+        found = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+        is_ok, is_bound = found["status"] == "ok", found["status"] == "unresolved"
+        chosen = {"radius": is_ok, "kt": is_ok, "kf": is_ok | is_bound}
+        covered = [share((np.abs(found[key]) <= 2 * found[f"{key}_u"])[rows]) or "-" for key, rows in chosen.items()]
+        cells = [name, share(is_ok), *(quantiles(found[key][rows]) for key, rows in chosen.items())]
+        cells += [quantiles(found["angle"]), ", ".join(covered), share(found["radius"][is_bound] >= 0)]
+        print("| " + " | ".join([*cells, quantiles(found["three-point"][is_ok])]) + " |", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,11 +7,11 @@ import numpy as np
 
 from weldscan._base.table import Table
 from weldscan.geometry._options import GeometryOptions
-from weldscan.geometry.bend._radius import FEWEST_SPACINGS
+from weldscan.geometry._scanner import smallest_radius
 from weldscan.seam import Seams, typical
 
 _COMMON_RADIUS_MM = 0.3  # toes this sharp are common on as-welded joints
-_GOOD_SPACINGS = 3.0  # along a toe's arc, for a radius with a useful uncertainty
+_GOOD_SPACINGS, _GOOD_BLURS = 3.0, 6.0  # along a toe's arc, for a radius with a useful uncertainty
 _NOISE_PER_RISE = 0.1  # noise, as a share of the height that the arc rises by, that still allows that
 _OTHER_THICKNESS = 0.1  # relative difference between typed and measured thickness that is worth a note
 
@@ -19,14 +19,14 @@ _OTHER_THICKNESS = 0.1  # relative difference between typed and measured thickne
 def describe_scan(
     seams: Seams, columns: Table, toes: np.ndarray, options: GeometryOptions
 ) -> tuple[dict[str, Any], tuple[str, ...]]:
-    spacing, noise = _median(toes["spacing"]), _median(toes["noise"])
-    needed, advice = _needed_spacing(columns, spacing, noise)
+    spacing, noise, blur = (_median(toes[name]) for name in ("spacing", "noise", "blur"))
+    needed, advice = _needed_spacing(columns, spacing, noise, blur or 0.0)
     scan = {
         "elements": len(seams.survey.elements),
         "dropped": seams.survey.dropped,
         "spacing_mm": spacing,
         "noise_mm": noise,
-        "blur_mm": _median(toes["blur"]),
+        "blur_mm": blur,
         "needed_spacing_mm": needed,
     }
     notes = [*seams.survey.notes, *advice]
@@ -43,23 +43,29 @@ def _median(values: np.ndarray) -> float | None:
     return median if math.isfinite(median) else None
 
 
-def _needed_spacing(columns: Table, spacing: float | None, noise: float | None) -> tuple[float | None, list[str]]:
+def _needed_spacing(
+    columns: Table, spacing: float | None, noise: float | None, blur: float
+) -> tuple[float | None, list[str]]:
     """Advice, where toes are unresolved or where the scan would hide a sharp one."""
-    angle = _median(columns["flank_angle_deg"])
-    if spacing is None or noise is None or angle is None:
+    degrees = _median(columns["flank_angle_deg"])
+    if spacing is None or noise is None or degrees is None:
         return None, []
-    angle = math.radians(max(angle, 15))
+    degrees = max(degrees, 15)
     bounds = columns["toe_radius_mm"][columns["status"] == "unresolved"]
-    radius = min(_COMMON_RADIUS_MM, typical(bounds)) if len(bounds) else _COMMON_RADIUS_MM
-    rise = radius * (1 - math.cos(angle))
-    is_coarse = FEWEST_SPACINGS * spacing > radius * angle or noise > 3 * _NOISE_PER_RISE * rise
-    if not len(bounds) and not is_coarse:
+    if not len(bounds) and smallest_radius(blur, noise, spacing, degrees) <= _COMMON_RADIUS_MM:
         return None, []
+    radius, angle = min(_COMMON_RADIUS_MM, typical(bounds)) if len(bounds) else _COMMON_RADIUS_MM, math.radians(degrees)
     needed = float(f"{min(radius * angle / _GOOD_SPACINGS, 0.7 * spacing):.2g}")
     problem = "too coarse for the sharpest toes" if len(bounds) else "coarse enough to hide a sharp toe"
+    has, needs = (
+        f"{spacing:.2g} mm spacing, {noise:.2g} mm noise",
+        f"noise under {_NOISE_PER_RISE * radius * (1 - math.cos(angle)):.1g} mm",
+    )
+    if blur:
+        has, needs = f"{has}, {blur:.2g} mm blur", f"{needs} and blur under {radius * angle / _GOOD_BLURS:.1g} mm"
     return needed, [
-        f"The scan ({spacing:.2g} mm spacing, {noise:.2g} mm noise) is {problem}. To measure a radius of "
-        f"{radius:.2g} mm, scan at {needed:g} mm or finer, with noise under {_NOISE_PER_RISE * rise:.1g} mm."
+        f"The scan ({has}) is {problem}. To measure a radius of {radius:.2g} mm, scan at {needed:g} mm or finer, "
+        f"with {needs}."
     ]
 
 

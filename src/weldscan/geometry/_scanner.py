@@ -28,6 +28,19 @@ _MOST_BLUR_SPACINGS = 1.2  # no scanner samples much finer than it sees: a coars
 _FEWEST_PLATES, _DOUBTFUL_SHARE = 5, 0.6
 _ESTIMATED_BLUR_U, _GIVEN_BLUR_U = 0.25, 0.1  # relative
 
+# A radius is resolved only within these limits.
+FEWEST_SPACINGS = 2.0  # along the bend
+CLEAR_OF_BLUR = 1.4  # blurs that the bend's standard deviation must reach, as scanned
+MOST_UNCERTAIN = 0.28  # relative, from noise and blur; beyond it a corner fits nearly as well
+BLURS_STEPS_MM, SHOWS_STEPS = (
+    0.12,
+    0.04,
+)  # such a blur hides the steps of an as-welded toe, unless its radius is so sure
+
+_PATCH_GRAINS = 2 * math.sqrt(math.pi)  # the side of a patch that has one value of a smooth noise
+_SLAB_SPACINGS, _THICKEST_SLAB_MM = 9.0, 0.5  # of the weld that a section pools
+_NOISE_TO_LENGTH = 400.0  # relative variance of a fitted radius, times turn² length³, over the noise's spectral density
+
 
 class Scanner(NamedTuple):
     """Lengths in mm."""
@@ -49,9 +62,13 @@ def smallest_radius(blur: float, noise: float, spacing: float, angle: float = 35
 
     `noise` is the whole standard deviation of one point, and is taken to be as smooth as the blur.
     """
-    turn = math.radians(angle)
-    hidden_by_noise = (3500 * noise**2 * max(spacing, 3.5 * blur) / 3 / turn**2) ** (1 / 3)
-    return max(2 * spacing, 3.5 * blur, hidden_by_noise) / turn
+    turn, most_blur = math.radians(angle), (1 + _GIVEN_BLUR_U) * blur
+    patch = max(spacing, _PATCH_GRAINS * blur)
+    power = noise**2 * patch**2 / max(min(_SLAB_SPACINGS * spacing, _THICKEST_SLAB_MM), patch)
+    wanted_u = SHOWS_STEPS if most_blur > BLURS_STEPS_MM else MOST_UNCERTAIN
+    by_noise = (_NOISE_TO_LENGTH * power / (wanted_u * turn) ** 2) ** (1 / 3)
+    by_blur = math.sqrt(12 * ((CLEAR_OF_BLUR * most_blur) ** 2 - blur**2))
+    return max(FEWEST_SPACINGS * spacing, by_blur, by_noise) / turn
 
 
 def estimate_scanner(cut: Cut, blur: float | None) -> Scanner:

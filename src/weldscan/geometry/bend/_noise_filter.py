@@ -37,6 +37,12 @@ def fill_gains(trace: np.record, white: float, smooth: float, grain: float, gain
         known_slope += both * both / variance
 
 
+@leaf
+def smooth_power(smooth: float, grain: float, wave_number: float) -> float:
+    """The smooth noise's spectral density, in mm³."""
+    return 4 * smooth**2 * grain / _RATE / (1 + (wave_number * grain / _RATE) ** 2) ** 2
+
+
 @inlined
 def whitened(gains: np.ndarray, index: int, states: np.ndarray, series: int, value: float) -> float:
     """The next value of one series, less what its earlier values predict, in standard deviations."""

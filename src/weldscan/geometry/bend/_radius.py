@@ -6,14 +6,15 @@ import numpy as np
 
 from weldscan._compiled.jit import leaf
 from weldscan._compiled.numeric import clamp
-from weldscan.geometry._scanner import Scanner
+from weldscan.geometry._scanner import FEWEST_SPACINGS, Scanner
 from weldscan.geometry.bend._eased_arcs import Easing, length_of, shape_at, start_of, turn_of
 from weldscan.geometry.bend._least_squares import Workspace, cleared_slopes, spread
+from weldscan.geometry.bend._noise_filter import smooth_power
 from weldscan.geometry.toe._landmarks import STILL_PLATE
 from weldscan.geometry.toe._windows import blurred_length
 
-FEWEST_SPACINGS = 2.0  # a bend shorter than this is not resolved, whatever the fit says
 _LEAST_SHARE = 0.2  # of the flank angle; an arc that turns by less is a ripple
+_ARC_WAVE = 3.0  # over its length: the wave number at which an arc differs most from a corner
 _MOST_CORRELATION = 0.85
 
 
@@ -48,10 +49,8 @@ def read_radius(
         work.slopes[turn_of(arc)] = -1 / turn
         work.slopes[start_of(arc)], work.slopes[start_of(arc + 1)] = -1 / length, 1 / length
         noise_u, (density, blank) = misfit * spread(work, arcs), _coverage(trace, place - own / 2, place + own / 2)
-        shortest, smooth = max(FEWEST_SPACINGS * trace.spacing, 1.25 * blank), trace.shared * scanner.smooth_noise**2
-        hidden = blurred_length(
-            misfit * math.sqrt(trace.noise**2 + 2 * scanner.grain * density * smooth), density, turn
-        )
+        shortest = max(FEWEST_SPACINGS * trace.spacing, 1.25 * blank)
+        hidden = _hidden_length(trace, scanner, misfit, density, turn)
         longest = ((own**2 + 12 * unproven) ** 0.75 + hidden**1.5) ** (2 / 3)
         bend.bound = min(bend.bound, max(shortest, longest) / turn)
         rank = max(1 / curvature, trace.spacing / turn) * (1 + min(noise_u, 1.0))
@@ -59,6 +58,16 @@ def read_radius(
             best, least = arc, rank
             bend.radius, bend.noise_u, bend.length, bend.shortest = 1 / curvature, noise_u, own, shortest
     return best
+
+
+@leaf
+def _hidden_length(trace: np.record, scanner: Scanner, misfit: float, density: float, turn: float) -> float:
+    """Of the longest arc that the noise could make look like a corner. Smooth noise has little power in short waves."""
+    smooth, length = scanner.smooth_noise * math.sqrt(trace.shared), math.inf
+    for _ in range(4):
+        power = trace.noise**2 / density + smooth_power(smooth, scanner.grain, _ARC_WAVE / length)
+        length = blurred_length(misfit * math.sqrt(power), 1.0, turn)
+    return length
 
 
 @leaf

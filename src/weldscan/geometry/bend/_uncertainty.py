@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldscan.geometry._scanner import Scanner
+from weldscan.geometry._scanner import BLURS_STEPS_MM, CLEAR_OF_BLUR, MOST_UNCERTAIN, SHOWS_STEPS, Scanner
 from weldscan.geometry._statuses import OBSTRUCTED, OK, UNRESOLVED
 from weldscan.geometry.bend._arc_count import KNOT_WORTH
 
@@ -16,11 +16,8 @@ _ARC_ERROR, _EASED_ERROR = 0.004, 0.06  # relative; what is left of the radius's
 _ANGLE_ERROR = math.radians(0.15)
 _TRUSTED_ANGLE_U = math.radians(2.0)  # a fit's angle that is less sure gives way to that of the chords
 
-MOST_UNCERTAIN = 0.28  # relative, from noise and blur; beyond it a corner fits nearly as well
-UNSEEN_BLUR_SPACINGS = 0.7  # blur that a scanner may have though its noise is white
-CLEAR_OF_BLUR = 1.4  # blurs that a bend's spread must reach, as scanned
+_UNSEEN_BLUR_SPACINGS = 0.7  # blur that a scanner may have though its noise is white
 _HINT_OF_STEPS = 7.0  # in chi²
-_BLURS_STEPS_MM, _SHOWS_STEPS = 0.12, 0.04  # such a blur hides steps, unless the radius is as sure as this
 _SURE = 0.08  # relative uncertainty from noise, below which a radius is no matter of luck
 _NEIGHBOURS, _MOSTLY = 5, 0.7  # sections to each side, and the share of them
 
@@ -46,7 +43,7 @@ def record_bends(bends: np.ndarray, scanner: Scanner, are_arcs: float, toes: np.
     log_radius, by_shape = _mean_and_variance(np.log(np.where(weights > 0, fits["radius"], 1.0)), weights)
     by_shape += _ARC_ERROR**2 + (1 - weights[:, 0]) * _EASED_ERROR**2
     # Toes that end as crisply as true arcs show that there is no blur to speak of.
-    unseen = 0.0 if scanner.is_blur_known else (1 - are_arcs) * UNSEEN_BLUR_SPACINGS * spacing
+    unseen = 0.0 if scanner.is_blur_known else (1 - are_arcs) * _UNSEEN_BLUR_SPACINGS * spacing
     variance = best["length"] ** 2 / 12
     by_blur = np.maximum(scanner.blur * scanner.blur_u, (unseen**2 - scanner.blur**2) / 4) / variance
     by_scanner = np.hypot(best["noise_u"], by_blur)
@@ -81,7 +78,7 @@ def _may_hide_steps(fits: np.ndarray, best: np.ndarray, most_blur: np.ndarray) -
     crisp = fits[:, 0]
     by_steps = crisp["by_steps"] - (crisp["chi2"] - best["chi2"]).clip(min=0) / best["scale"]
     is_hinted = (by_steps > _HINT_OF_STEPS) & (crisp["arcs"] <= best["arcs"])
-    return is_hinted | ((most_blur > _BLURS_STEPS_MM) & (best["noise_u"] > _SHOWS_STEPS))
+    return is_hinted | ((most_blur > BLURS_STEPS_MM) & (best["noise_u"] > SHOWS_STEPS))
 
 
 def _is_luck(rows: np.ndarray, is_resolved: np.ndarray, noise_u: np.ndarray) -> np.ndarray:
