@@ -24,13 +24,14 @@ TOES: tuple[dict[str, Any], ...] = (
 )
 RADII_MM = (0.1, 0.3, 0.6, 1.0, 2.0)
 ANGLES_DEG = (28, 36, 44)
+BEAD = {"width": 16, "height": 1.6, "plate": 8}
 STRESS = {"thickness": 10, "kt": "elastic"}
 FEWEST = 10  # toes worth a figure
 
 
 def welds() -> list[dict[str, Any]]:
     shapes = [{**toe, "radius": radius} for toe in TOES for radius in RADII_MM]
-    return [{**shape, "angle": ANGLES_DEG[seed % 3], "plate": 8, "seed": seed} for seed, shape in enumerate(shapes)]
+    return [{**shape, "angle": ANGLES_DEG[seed % 3], **BEAD, "seed": seed} for seed, shape in enumerate(shapes)]
 
 
 def exact_stress(weld: dict[str, Any]) -> dict[str, float]:
@@ -40,7 +41,7 @@ def exact_stress(weld: dict[str, Any]) -> dict[str, float]:
 
 def errors(weld: dict[str, Any], scanner: dict[str, Any], exact: dict[str, float]) -> dict[str, np.ndarray]:
     """Errors and uncertainties in per cent; the angle's error in degrees."""
-    simulation = weldscan.synth(**weld, **scanner, length=8)
+    simulation = weldscan.synth(**weld, **scanner, length=9)
     toes = weldscan.measure(simulation.scan, **STRESS).toes
     found = {"status": toes["status"], "angle": toes["flank_angle_deg"] - simulation.truth_for(toes)["flank_angle_deg"]}
     for name, column, u, true in (
@@ -63,9 +64,7 @@ def share(holds: np.ndarray) -> str:
 
 
 def main() -> None:
-    print(
-        "| Scanner | `ok` | Radius, % | Kt, % | Kf, % | Angle, ° | Within 2u: radius, Kt, Kf | Bound holds | 3-point, % |"
-    )
+    print("| Scanner | `ok` | Radius, % | Kt, % | Kf, % | Angle, ° | Within 2u | Bound holds | Three-point, % |")
     print("|---" * 9 + "|")
     truths = [(weld, exact_stress(weld)) for weld in welds()]
     for name, scanner in SCANNERS.items():

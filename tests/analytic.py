@@ -37,3 +37,34 @@ def write_stl(path, corners):
     records["corners"] = corners
     path.write_bytes(bytes(80) + np.uint32(len(corners)).tobytes() + records.tobytes())
     return path
+
+
+def bent_profile(bends, half_width=8.0, step=0.002):
+    """(y, z) of a bead whose toes are a row of (least radius, turn in degrees) bends, under a circular cap.
+
+    A bend's curvature rises and falls as a half sine. A radius of 0 is a straight run, whose length is the second number.
+    """
+    curvature = []
+    for radius, turn in bends:
+        length = abs(np.radians(turn)) * radius * np.pi / 2 if radius else turn
+        wave = np.sin(np.linspace(0, np.pi, round(length / step) + 1))
+        curvature.append(wave * np.radians(turn) / (wave.sum() * step) if radius else 0 * wave)
+    angles = np.concatenate(curvature).cumsum() * step
+    toe = (step * np.exp(1j * angles)).cumsum() - half_width
+    cap_radius, turned = -toe[-1].real / np.sin(angles[-1]), np.linspace(angles[-1], 0, 3000)[1:]
+    cap = -cap_radius * np.sin(turned) + 1j * (toe[-1].imag + cap_radius * (np.cos(turned) - np.cos(angles[-1])))
+    left = np.concatenate([[-half_width - 8, -half_width], toe, cap])
+    y = np.arange(-half_width - 8, half_width + 8, step)
+    return y, np.interp(-np.abs(y), left.real, left.imag)
+
+
+def scanned(y, z, spacing, along, noise, blur=0.0, grain=0.0, shake=0.0, length=9.0, seed=0):
+    """(rows, columns, 3) points of a profile drawn out along x, as a height-measuring scanner gives them."""
+    from scipy.ndimage import gaussian_filter
+
+    rng = np.random.default_rng(seed)
+    x, across = np.meshgrid(np.arange(0, length + along / 2, along), np.arange(y[0], y[-1], spacing), indexing="ij")
+    speckle = gaussian_filter(rng.normal(size=x.shape), (grain / along, grain / spacing), mode="wrap")
+    sideways, up = rng.normal(0, shake, (2, len(x), 1))
+    heights = np.interp(across + sideways, y, gaussian_filter(z, blur / (y[1] - y[0]), mode="nearest"))
+    return np.stack([x, across, heights + up + noise * speckle / speckle.std()], axis=-1)

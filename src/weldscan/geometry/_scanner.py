@@ -32,6 +32,7 @@ _ESTIMATED_BLUR_U, _GIVEN_BLUR_U = 0.25, 0.1  # relative
 FEWEST_SPACINGS = 2.0  # along the bend
 CLEAR_OF_BLUR = 1.4  # blurs that the bend's standard deviation must reach, as scanned
 MOST_UNCERTAIN = 0.28  # relative, from noise and blur; beyond it a corner fits nearly as well
+MOST_NOISE_U = 0.22  # from noise alone, under blur: beyond it, the bends that pass are those that noise has blunted
 BLURS_STEPS_MM, SHOWS_STEPS = (
     0.12,
     0.04,
@@ -65,7 +66,7 @@ def smallest_radius(blur: float, noise: float, spacing: float, angle: float = 35
     turn, most_blur = math.radians(angle), (1 + _GIVEN_BLUR_U) * blur
     patch = max(spacing, _PATCH_GRAINS * blur)
     power = noise**2 * patch**2 / max(min(_SLAB_SPACINGS * spacing, _THICKEST_SLAB_MM), patch)
-    wanted_u = SHOWS_STEPS if most_blur > BLURS_STEPS_MM else MOST_UNCERTAIN
+    wanted_u = SHOWS_STEPS if most_blur > BLURS_STEPS_MM else MOST_NOISE_U if blur else MOST_UNCERTAIN
     by_noise = (_NOISE_TO_LENGTH * power / (wanted_u * turn) ** 2) ** (1 / 3)
     by_blur = math.sqrt(12 * ((CLEAR_OF_BLUR * most_blur) ** 2 - blur**2))
     return max(FEWEST_SPACINGS * spacing, by_blur, by_noise) / turn

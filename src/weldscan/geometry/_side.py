@@ -126,6 +126,8 @@ def _measure_side(
     trace.spacing, trace.noise = spacing, noise
     trace.shared = shared_noise(points, half[departure.bottom, U], spacing, scanner.grain)
     fitted = fit_toe(half, points, departure, rough, side, trace)
+    if not fitted.size:  # a coarse mesh has too few corners here, but its cut is whole
+        fitted = fit_toe(half, on_the_plane(half), departure, rough, side, trace)
     knots = fitted.knots
     if not fitted.size or _has_a_hole(half, knots[fitted.toe].s, knots[fitted.inflection].s, spacing):
         return GAP

@@ -35,6 +35,7 @@ BEND = np.dtype(
         ("bound", "f8"),  # what the least radius is surely below
         ("length", "f8"),  # of an arc that has the sharpest bend's spread
         ("shortest", "f8"),  # the least length that the points there can show
+        ("is_lone", "?"),  # no other arc of the toe is concave
         ("angle", "f8"),
         ("angle_u", "f8"),
         ("sharpest", "f8", 3),  # u, v and the surface's angle
@@ -87,7 +88,7 @@ def _fit_bends(
             if not way:
                 crisp_arcs = arcs
                 copy_model(model, arcs, crisp)
-                if are_arcs and arcs <= _PLAIN_ARCS:
+                if are_arcs and arcs <= _PLAIN_ARCS and bend.is_lone:
                     break
 
 

@@ -14,6 +14,7 @@ from weldscan.geometry.toe._landmarks import STILL_PLATE
 from weldscan.geometry.toe._windows import blurred_length
 
 _LEAST_SHARE = 0.2  # of the flank angle; an arc that turns by less is a ripple
+_FAINT = 0.1  # of the sharpest curvature
 _ARC_WAVE = 3.0  # over its length: the wave number at which an arc differs most from a corner
 _MOST_CORRELATION = 0.85
 
@@ -55,9 +56,20 @@ def read_radius(
         bend.bound = min(bend.bound, max(shortest, longest) / turn)
         rank = max(1 / curvature, trace.spacing / turn) * (1 + min(noise_u, 1.0))
         if rank < least:
-            best, least = arc, rank
+            best, least, bend.is_lone = arc, rank, _is_lone(model, arc, last, trace.toe)
             bend.radius, bend.noise_u, bend.length, bend.shortest = 1 / curvature, noise_u, own, shortest
     return best
+
+
+@leaf
+def _is_lone(model: np.ndarray, sharpest: int, last: int, toe: float) -> bool:
+    """Whether no other arc of the toe is concave to speak of."""
+    least = _FAINT * model[turn_of(sharpest)] / length_of(model, sharpest)
+    for arc in range(last):
+        is_concave = model[turn_of(arc)] > min(least * length_of(model, arc), STILL_PLATE)
+        if arc != sharpest and is_concave and model[start_of(arc + 1)] > toe:
+            return False
+    return True
 
 
 @leaf

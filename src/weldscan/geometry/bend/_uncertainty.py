@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from weldscan.geometry._scanner import BLURS_STEPS_MM, CLEAR_OF_BLUR, MOST_UNCERTAIN, SHOWS_STEPS, Scanner
+from weldscan.geometry._scanner import BLURS_STEPS_MM, CLEAR_OF_BLUR, MOST_NOISE_U, MOST_UNCERTAIN, SHOWS_STEPS, Scanner
 from weldscan.geometry._statuses import OBSTRUCTED, OK, UNRESOLVED
 from weldscan.geometry.bend._arc_count import KNOT_WORTH
 
@@ -12,7 +12,7 @@ _ON_TRUE_ARCS = np.array([0.998, 0.0015, 0.0005])  # how common each way of fitt
 _AS_WELDED = np.array([0.15, 0.55, 0.3])  # and on any others
 _FIRMEST = 6.0  # log odds that one toe may add for either kind of scan
 _ALIKE, _UNLIKELY = 0.3, 5.0  # texture and blur mislead all toes alike, so then their log odds count for less
-_ARC_ERROR, _EASED_ERROR = 0.004, 0.06  # relative; what is left of the radius's error on exact data
+_ARC_ERROR, _EASED_ERROR = 0.004, 0.09  # relative; what is left of the radius's error on exact data
 _ANGLE_ERROR = math.radians(0.15)
 _TRUSTED_ANGLE_U = math.radians(2.0)  # a fit's angle that is less sure gives way to that of the chords
 
@@ -24,8 +24,9 @@ _NEIGHBOURS, _MOSTLY = 5, 0.7  # sections to each side, and the share of them
 
 def chance_of_true_arcs(bends: np.ndarray, scanner: Scanner) -> float:
     """For a whole scan, from the fits of some of its toes."""
-    likelihoods = _likelihoods(bends[(bends["arcs"] > 0).all(axis=-1)])
-    odds = np.log((likelihoods @ _ON_TRUE_ARCS) / (likelihoods @ _AS_WELDED)).clip(-_FIRMEST, _FIRMEST).sum()
+    fits = bends[(bends["arcs"] > 0).all(axis=-1)]
+    likelihoods, shares = _likelihoods(fits), np.where(fits["is_lone"][:, :1], _ON_TRUE_ARCS, _ON_TRUE_ARCS[-1])
+    odds = np.log((likelihoods * shares).sum(axis=1) / (likelihoods @ _AS_WELDED)).clip(-_FIRMEST, _FIRMEST).sum()
     odds = _ALIKE * odds - _UNLIKELY if scanner.smooth_noise else odds
     return (1 + math.tanh(odds / 2)) / 2
 
@@ -41,7 +42,7 @@ def record_bends(bends: np.ndarray, scanner: Scanner, are_arcs: float, toes: np.
     best = fits[np.arange(len(fits)), weights.argmax(axis=1)]
 
     log_radius, by_shape = _mean_and_variance(np.log(np.where(weights > 0, fits["radius"], 1.0)), weights)
-    by_shape += _ARC_ERROR**2 + (1 - weights[:, 0]) * _EASED_ERROR**2
+    by_shape += _ARC_ERROR**2 + (1 - weights[:, 0] * fits["is_lone"][:, 0]) * _EASED_ERROR**2
     # Toes that end as crisply as true arcs show that there is no blur to speak of.
     unseen = 0.0 if scanner.is_blur_known else (1 - are_arcs) * _UNSEEN_BLUR_SPACINGS * spacing
     variance = best["length"] ** 2 / 12
@@ -49,6 +50,7 @@ def record_bends(bends: np.ndarray, scanner: Scanner, are_arcs: float, toes: np.
     by_scanner = np.hypot(best["noise_u"], by_blur)
     scanned, most_blur = np.sqrt(variance + scanner.blur**2), np.maximum(scanner.blur + scanner.blur_u, unseen)
     is_resolved = (by_scanner < MOST_UNCERTAIN) & (scanned > CLEAR_OF_BLUR * most_blur)
+    is_resolved &= best["noise_u"] < (MOST_NOISE_U if scanner.is_blur_known else MOST_UNCERTAIN)
     is_resolved &= math.sqrt(12) * scanned >= best["shortest"]
     is_resolved &= (are_arcs > 0.5) | ~_may_hide_steps(fits, best, most_blur)
     is_resolved &= ~_is_luck(rows, is_resolved, best["noise_u"])
@@ -77,7 +79,7 @@ def _may_hide_steps(fits: np.ndarray, best: np.ndarray, most_blur: np.ndarray) -
     """An as-welded toe often rises in two sharp steps, which a poor scan shows as one blunt bend."""
     crisp = fits[:, 0]
     by_steps = crisp["by_steps"] - (crisp["chi2"] - best["chi2"]).clip(min=0) / best["scale"]
-    is_hinted = (by_steps > _HINT_OF_STEPS) & (crisp["arcs"] <= best["arcs"])
+    is_hinted = (by_steps > _HINT_OF_STEPS) & (crisp["arcs"] <= best["arcs"]) & best["is_lone"]
     return is_hinted | ((most_blur > BLURS_STEPS_MM) & (best["noise_u"] > SHOWS_STEPS))
 
 

@@ -46,7 +46,7 @@ def fit_toe(
     toe, inflection, w, limit = integer(1), count - 2, 0.0, knots[count - 2].s
     earliest, latest = half[departure.start, S] - clear_plate(half, departure.start, rough), half[-1, S]
     blur = blurred_length(noise, density_at(points, half[departure.bottom, U]), steepest)
-    problem = pose_problem(np.empty((0, 5)), noise, rough, spacing, 1.0, False)
+    problem = pose_problem(np.empty((0, 5)), noise, rough, spacing, 1.0, np.bool_(False))
     for attempt in range(_MOST_ROUNDS):
         start, stop = window(knots[toe].s, knots[inflection].s, spacing, max(noise, rough.rms), blur)
         start, stop = max(start, earliest), min(max(stop, limit), latest)

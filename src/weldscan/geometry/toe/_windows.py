@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from weldscan._compiled.jit import leaf, routine
-from weldscan._compiled.numeric import MAD_TO_SIGMA, clamp, median_of
+from weldscan._compiled.numeric import MAD_TO_SIGMA, clamp, integer, median_of
 from weldscan.geometry._plate import QUIETEST_MM, RIPPLE_MM, Roughness
 from weldscan.geometry.toe._least_squares import WEIGHT, Problem, U, V
 from weldscan.geometry.toe._slab import W
@@ -93,7 +93,7 @@ def gate_for(noise: float) -> float:
 @routine
 def plate_noise(points: np.ndarray, toe_u: float, rough: Roughness) -> float:
     """The noise of the scan's own points on the plate. The section's curve is smoother than they are."""
-    steps, count = np.empty(len(points)), 0
+    steps, count = np.empty(len(points)), integer(0)
     for index in range(1, len(points) - 1):
         if points[index, U] < toe_u - 0.1 and abs(points[index, V]) < gate_for(rough.rms):
             steps[count] = abs(points[index, V] - (points[index - 1, V] + points[index + 1, V]) / 2)
