@@ -34,21 +34,24 @@ def welds() -> list[dict[str, Any]]:
     return [{**shape, "angle": ANGLES_DEG[seed % 3], **BEAD, "seed": seed} for seed, shape in enumerate(shapes)]
 
 
-def exact_stress(weld: dict[str, Any]) -> dict[str, float]:
+def exact_stress(weld: dict[str, Any]) -> dict[str, np.ndarray]:
+    """Kt and Kf of the toe with no undercut, and of the other."""
     toes = weldscan.measure(weldscan.synth(**weld, form="profile", noise=0, spacing=0.004).scan, **STRESS).toes
-    return {name: float(np.mean(toes[name])) for name in ("kt", "kf")}
+    return {name: toes[name][np.argsort(toes["undercut_mm"])] for name in ("kt", "kf")}
 
 
-def errors(weld: dict[str, Any], scanner: dict[str, Any], exact: dict[str, float]) -> dict[str, np.ndarray]:
+def errors(weld: dict[str, Any], scanner: dict[str, Any], exact: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """Errors and uncertainties in per cent; the angle's error in degrees."""
     simulation = weldscan.synth(**weld, **scanner, length=9)
     toes = weldscan.measure(simulation.scan, **STRESS).toes
-    found = {"status": toes["status"], "angle": toes["flank_angle_deg"] - simulation.truth_for(toes)["flank_angle_deg"]}
+    truth = simulation.truth_for(toes)
+    found = {"status": toes["status"], "angle": toes["flank_angle_deg"] - truth["flank_angle_deg"]}
+    side = (truth["undercut_mm"] > 0).astype(int)
     for name, column, u, true in (
         ("radius", "toe_radius_mm", "toe_radius_u_mm", weld["radius"]),
         ("three-point", "toe_radius_3pt_mm", "toe_radius_u_mm", weld["radius"]),
-        ("kt", "kt", "kt_u", exact["kt"]),
-        ("kf", "kf", "kf_u", exact["kf"]),
+        ("kt", "kt", "kt_u", exact["kt"][side]),
+        ("kf", "kf", "kf_u", exact["kf"][side]),
     ):
         found |= {name: 100 * (toes[column] / true - 1), f"{name}_u": 100 * toes[u] / true}
     return found

@@ -42,7 +42,7 @@ def write_stl(path, corners):
 def bent_profile(bends, half_width=8.0, step=0.002):
     """(y, z) of a bead whose toes are a row of (least radius, turn in degrees) bends, under a circular cap.
 
-    A bend's curvature rises and falls as a half sine. A radius of 0 is a straight run, whose length is the second number.
+    A bend's curvature rises and falls as a half sine. (0, length) is a straight run.
     """
     curvature = []
     for radius, turn in bends:

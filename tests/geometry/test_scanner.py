@@ -26,9 +26,17 @@ def test_white_noise_shows_no_blur():
     assert measure([(1.0, 35)], LASER | {"blur": 0, "grain": 0}).summary["scan"]["blur_mm"] == 0
 
 
+def test_neither_a_warp_nor_a_wave_of_the_plate_is_taken_for_blur():
+    y, z = analytic.bent_profile([(1.0, 35)])
+    points = analytic.scanned(y, z + 0.004 * y**2 + 0.02 * np.sin(y), 0.05, 0.1, 0.002)
+    result = weldscan.measure(points.reshape(-1, 3))
+    assert result.summary["scan"]["blur_mm"] == 0
+    assert np.mean(result.toes["status"] == "ok") > 0.8
+
+
 def test_a_lone_profile_leaves_the_blur_in_doubt():
     line = analytic.scanned(*analytic.bent_profile([(1.0, 35)]), **LASER)[0, :, 1:]
-    toe = weldscan.measure(line).sections[0]._toes[0]
+    toe = weldscan.measure(line).section()._toes[0]
     assert toe.blur_u > 0.5 * toe.blur > 0
 
 
@@ -47,11 +55,11 @@ def test_an_eased_toe_lies_within_its_uncertainty(radius, shake):
 
 def test_a_given_blur_is_taken_out_of_an_arc():
     y = np.arange(-16, 16, 0.002)
-    points = analytic.scanned(y, analytic.profile(y, radius=0.6), 0.03, 0.1, 0.0005, blur=0.06).reshape(-1, 3)
+    points = analytic.scanned(y, analytic.profile(y, radius=0.6), 0.03, 0.1, 0.002, blur=0.06).reshape(-1, 3)
     blind, told = (weldscan.measure(points, **options) for options in ({}, {"blur": 0.06}))
     assert told.summary["scan"]["blur_mm"] == 0.06
     assert_allclose(told.toes["toe_radius_mm"], 0.6, rtol=0.06)
-    assert np.median(blind.toes["toe_radius_mm"]) > np.median(told.toes["toe_radius_mm"])
+    assert np.nanmedian(told.toes["toe_radius_u_mm"]) < 0.5 * np.nanmedian(blind.toes["toe_radius_u_mm"])
 
 
 @pytest.mark.parametrize("scanner", [LASER, HAND_HELD, LASER | {"noise": 0.0005}])

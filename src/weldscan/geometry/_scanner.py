@@ -15,6 +15,8 @@ _PLATE_MM = (0.4, 6.0)  # beyond the toe
 _MOST_POINTS = 500  # of one plate
 _NEIGHBOURS = 60  # in order across the weld, that each point is compared with
 _FEWEST_POINTS, _FEWEST_PAIRS = 12, 12
+_TOE_POINTS = 24
+_WARP_TERMS = 4  # of the polynomial that takes up a plate's warp
 _OFF_PLATE_SIGMAS = 4.0
 _STRIP = 0.6  # spacings to each side of a scan line, within which a point counts as on it
 _LONGEST_LAG_MM, _LONGEST_LAG_SPACINGS = 0.5, 5.0  # slower waves do not look like a toe
@@ -75,21 +77,23 @@ def smallest_radius(blur: float, noise: float, spacing: float, angle: float = 35
 def estimate_scanner(cut: Cut, blur: float | None) -> Scanner:
     """From how the plates' points differ with their distance. `blur` is the user's figure, if there is one."""
     wanted = min(int(_ENOUGH_POINTS / (cut.counts[:, 1].mean() + 1)) + 2, _MOST_SECTIONS)
-    plates = [_plate_points(cut, index, end) for index in spread_out(len(cut.placements), wanted) for end in (0, 1)]
-    pairs = [_pairs(plate) for plate in plates if len(plate) >= _FEWEST_POINTS]
-    noise, smooth, grain, spacing = math.inf, 0.0, 0.0, 0.0
+    sides = [_side_points(cut, index, end) for index in spread_out(len(cut.placements), wanted) for end in (0, 1)]
+    pairs = [_pairs(plate) for _, plate in sides if len(plate) >= _FEWEST_POINTS]
+    noise, smooth, grain, is_wavy = math.inf, 0.0, 0.0, False
     if pairs:
-        spacing = typical(np.array([pair[2] for pair in pairs]))
         distances, squares = (np.concatenate([pair[part] for pair in pairs]) for part in (0, 1))
-        smooth, grain = _smooth_part(distances, squares, spacing)
+        smooth, grain, is_wavy = _smooth_part(distances, squares, typical(np.array([pair[2] for pair in pairs])))
         noise = max(math.sqrt(squares.mean()), QUIETEST_MM) if len(squares) >= _FEWEST_PAIRS else noise
     if blur is not None:
         return Scanner(noise, smooth, grain, blur, _GIVEN_BLUR_U * blur, True)
-    blur = min(_BLUR_PER_GRAIN * grain, _MOST_BLUR_SPACINGS * spacing)
+    if is_wavy or not smooth:
+        return Scanner(noise, smooth, grain, 0.0, 0.0, False)
+    spacings = [_spacing(toe) for toe, _ in sides if len(toe) == _TOE_POINTS]
+    blur = min(_BLUR_PER_GRAIN * grain, _MOST_BLUR_SPACINGS * typical(np.array(spacings or [0.0])))
     if len(pairs) < _FEWEST_PLATES or blur < _BLUR_PER_GRAIN * grain:
         # The grain may well be the plate's own, so it only says how large the blur can be.
         return Scanner(noise, smooth, grain, _DOUBTFUL_SHARE * blur, (1 - _DOUBTFUL_SHARE) * blur, False)
-    return Scanner(noise, smooth, grain, blur, _ESTIMATED_BLUR_U * blur, blur > 0)
+    return Scanner(noise, smooth, grain, blur, _ESTIMATED_BLUR_U * blur, True)
 
 
 def spread_out(count: int, most: int) -> np.ndarray:
@@ -98,25 +102,31 @@ def spread_out(count: int, most: int) -> np.ndarray:
     return ((np.arange(chosen) + 0.5) * count / chosen).astype(np.int64)
 
 
-def _plate_points(cut: Cut, index: int, end: int) -> np.ndarray:
-    """(n, 3) in order away from the toe: that distance, the distance from the plane, and the height over the plate."""
+def _spacing(points: np.ndarray) -> float:
+    """The usual distance to the second-nearest neighbour."""
+    return typical(np.sort(np.linalg.norm(points[:, None] - points, axis=-1), axis=1)[:, 2])
+
+
+def _side_points(cut: Cut, index: int, end: int) -> tuple[np.ndarray, np.ndarray]:
+    """The points at the toe, and those of the plate in order away from it. Both are (n, 3): u, w and the height."""
     placement, first = cut.placements[index], cut.offsets[2 * index + 1]
     x, z, w = cut.points[first : first + cut.counts[index, 1]].T.astype(float)
     toe_x, toe_z, dx, dz = (placement[name][end] for name in ("toe_x", "toe_z", "plate_dx", "plate_dz"))
     x, z = x - toe_x, z - toe_z
     u, v = x * dx + z * dz, z * dx - x * dz
+    toe = np.stack([u, w, v], axis=1)[np.argsort(u * u + v * v + w * w)[:_TOE_POINTS]]
     near, far = (placement["plate_gap"][end] + reach for reach in _PLATE_MM)
     chosen = np.flatnonzero((u > near) & (u < min(far, placement["plate_length"][end])) & (np.abs(v) < 1))
     chosen = chosen[np.argsort(u[chosen])[:_MOST_POINTS]]
     u, w, v = u[chosen], w[chosen], v[chosen]
     if len(u) < _FEWEST_POINTS:
-        return np.empty((0, 3))
-    terms, misses = np.stack([np.ones_like(u), u, u * u], axis=1), v - typical(v)
+        return toe, np.empty((0, 3))
+    terms, misses = np.vander(u - u.mean(), _WARP_TERMS), v - typical(v)
     for _ in range(3):
         is_on = np.abs(misses) <= _OFF_PLATE_SIGMAS * MAD_TO_SIGMA * typical(np.abs(misses))
         kept = terms[is_on]
-        misses = v - terms @ np.linalg.solve(kept.T @ kept + 1e-9 * np.eye(3), kept.T @ v[is_on])
-    return np.stack([u, w, misses], axis=1)[is_on]
+        misses = v - terms @ np.linalg.solve(kept.T @ kept + 1e-9 * np.eye(_WARP_TERMS), kept.T @ v[is_on])
+    return toe, np.stack([u, w, misses], axis=1)[is_on]
 
 
 def _pairs(plate: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
@@ -131,8 +141,12 @@ def _pairs(plate: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     return distances[is_on_line], dv[is_on_line] ** 2 / 2, spacing
 
 
-def _smooth_part(distances: np.ndarray, squares: np.ndarray, spacing: float) -> tuple[float, float]:
-    """Fit white plus smooth noise to the variogram. Returns the smooth part and its grain; zeros if there is none."""
+def _smooth_part(distances: np.ndarray, squares: np.ndarray, spacing: float) -> tuple[float, float, bool]:
+    """Fit white plus smooth noise to the variogram.
+
+    Returns the smooth part and its grain, zeros if there is none, and whether it is the plate's own waviness:
+    too slow for a scanner's smoothing, or fainter than the white noise which that smoothing would have removed.
+    """
     longest = max(_LONGEST_LAG_MM, _LONGEST_LAG_SPACINGS * spacing)
     is_near = distances < longest
     distances, squares = distances[is_near], squares[is_near]
@@ -141,7 +155,7 @@ def _smooth_part(distances: np.ndarray, squares: np.ndarray, spacing: float) -> 
     counts, lags, variances = (np.bincount(classes.astype(int), values).astype(float) for values in columns)
     is_full = (counts >= _FEWEST_PAIRS) & (variances > 0)
     if is_full.sum() < 3:
-        return 0.0, 0.0
+        return 0.0, 0.0, False
     counts = counts[is_full]
     lags, variances = lags[is_full] / counts, variances[is_full] / counts
     weights = 1 / (np.maximum(variances, _LEAST_TRUSTED * variances[-1]) ** 2 * (2 / counts + _VARIOGRAM_ERROR**2))
@@ -155,5 +169,5 @@ def _smooth_part(distances: np.ndarray, squares: np.ndarray, spacing: float) -> 
     misfits = (variances - white[:, None] - smooth[:, None] * shapes) ** 2 @ weights
     best = misfits.argmin()
     if (variances - mean) ** 2 @ weights - misfits[best] < _SMOOTH_CHI2 or smooth[best] < QUIETEST_MM**2:
-        return 0.0, 0.0
-    return math.sqrt(smooth[best]), float(grains[best])
+        return 0.0, 0.0, False
+    return math.sqrt(smooth[best]), float(grains[best]), bool(best == len(grains) - 1 or smooth[best] < white[best])

@@ -163,7 +163,7 @@ class Sections:
 
 
 def _toe(side: str, record: np.void) -> Toe:
-    values = dict(zip(TOE_RECORD.names or (), record.tolist(), strict=True))
+    values: dict[str, Any] = dict(zip(TOE_RECORD.names or (), record.tolist(), strict=True))
     outline = values["outline"][np.isfinite(values["outline"][:, 0])].astype(float)
     values.update(side=side, status=STATUSES[record["status"]], outline=outline)
     return Toe(**values)

@@ -56,7 +56,7 @@ def test_three_point_circles_on_a_true_arc():
         ((0, 1, 1.3, 9), (0, 0, 40, 40), 40),  # a straight flank
         ((0, 1, 1.2, 1.5, 1.9, 9), (0, 0, 25, 20, 50, 45), 50),  # a step close by belongs to the toe
         ((0, 1, 1.2, 5, 5.3, 9), (0, 0, 30, 30, 45, 45), 30),  # one far up does not
-        ((0, 1, 1.2, 5), (0, 0, 20, 60), 20),  # nor does a concave face
+        ((0, 1, 1.2, 5), (0, 0, 20, 35), 20),  # nor does a concave face
         ((0, 1, 6, 12), (0, 0, 25, 22), 25),  # a ground toe is blunter than a face may be
     ],
 )

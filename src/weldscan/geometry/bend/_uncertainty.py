@@ -33,9 +33,12 @@ def chance_of_true_arcs(bends: np.ndarray, scanner: Scanner) -> float:
 
 def record_bends(bends: np.ndarray, scanner: Scanner, are_arcs: float, toes: np.ndarray, sides: np.ndarray) -> None:
     """Fill in radius, angle, outline and status. `bends` is (n, 2, 3), and the others are (n, 2)."""
-    rows = (bends["arcs"] > 0).any(axis=-1)
-    toes["status"][~rows & (bends["arcs"][..., 0] < 0)] = OBSTRUCTED
-    toes["point"][~rows & (bends["arcs"][..., 0] < 0)] = sides["angle"][~rows] = sides["angle_u"][~rows] = np.nan
+    rows = bends["arcs"].max(axis=-1) > 0
+    is_not_concave = ~rows & (bends["arcs"][..., 0] < 0)
+    toes["status"][is_not_concave], toes["point"][is_not_concave] = OBSTRUCTED, np.nan
+    for name in ("undercut", "overlap", "radius_3pt", "angle_3pt", "x_3pt", "z_3pt"):
+        sides[name][is_not_concave] = np.nan
+    sides["angle"][~rows] = sides["angle_u"][~rows] = np.nan
     fits, spacing = bends[rows], toes["spacing"][rows]
     weights = _likelihoods(fits) * (are_arcs * _ON_TRUE_ARCS + (1 - are_arcs) * _AS_WELDED)
     weights /= weights.sum(axis=1, keepdims=True)

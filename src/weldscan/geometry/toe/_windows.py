@@ -115,7 +115,7 @@ def window(toe: float, inflection: float, spacing: float, rms: float, blur: floa
 
 @routine
 def pose_problem(
-    samples: np.ndarray, noise: float, rough: Roughness, spacing: float, length: float, may_add_arcs: bool
+    samples: np.ndarray, noise: float, rough: Roughness, spacing: float, length: float, may_add_arcs: bool | np.bool_
 ) -> Problem:
     points = 0.0
     for index in range(len(samples)):
