@@ -11,6 +11,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 from scipy.spatial.transform import Rotation
 
+from weldscan import NoWeldError
+from weldscan._settings import Settings
+from weldscan.scan import read_scan
+from weldscan.seam import find_seams
+
 WELDED, UNWELDED = {}, {}
 
 
@@ -347,3 +352,25 @@ def plate_with_spatter(rng, spacing):
         spacing,
         lambda x, y: x * y / 2000 + sum(np.sqrt((r**2 - (x - a) ** 2 - (y - b) ** 2).clip(0)) for a, b, r in drops),
     )
+
+
+def outcome(name, seed):
+    """What the search makes of a part: for a welded one "found", "doubted", "missed" or "extra"; for an unwelded one
+    "refused", "doubted" or "false"."""
+    part, settings = scanned(name, seed), Settings.parse({})
+    try:
+        seams = find_seams(read_scan(part.scan, settings), settings).seams
+    except NoWeldError:
+        seams = ()
+    sound = [seam for seam in seams if not seam.doubts]
+    if name in UNWELDED:
+        return "false" if sound else "doubted" if seams else "refused"
+    right = [seam for seam in seams if _covers(seam.face, part.toes)]
+    return "missed" if not right else "doubted" if right[0].doubts else "extra" if len(sound) > 1 else "found"
+
+
+def _covers(stations, true_toes):
+    """Whether 85 % of the toes found lie within 2 mm of a true one, and as much of the true ones within 4 mm of those."""
+    toes = stations["toes"][stations["plate_lengths"] > 0]
+    apart = np.linalg.norm(toes[:, None] - true_toes, axis=-1)
+    return np.mean(apart.min(axis=1) < 2) > 0.85 and np.mean(apart.min(axis=0) < 4) > 0.85

@@ -24,6 +24,7 @@ _CLEAR_BEND = 0.1  # nor those that bend less than this and than twice the scan'
 _SQUARE_SLANT = 0.1  # a refused trace that cut this squarely, such as an edge, is not tried again
 _IN_THE_SURFACE = 0.9  # cosine to the normal; a weld cannot run in a direction nearer to it
 _FEWEST_STATIONS = 3
+_SAME_WIDTH, _ON_IT_WIDTHS = 0.2, 0.3
 
 
 @dataclass
@@ -72,13 +73,12 @@ class Search:
 
     def _trace_from(self, seeds: Seeds, index: int, toes: int) -> Trace | None:
         point, normal, direction = seeds.points[index], seeds.normals[index], seeds.directions[index]
-        taken = [stations for found in self.candidates if found.is_sound for stations in found.seam.surfaces]
         # On a small pipe the wall can bend more than the weld does, and then the other direction is the weld's.
         for tangent in (direction, units(np.cross(direction, normal))) if self.axis is None else (self.axis,):
             if abs(tangent @ normal) > _IN_THE_SURFACE:
                 continue
             seed = probe(self.sketch, np.array([point, tangent, normal]), Sought(self.joint, toes=toes)).station
-            if seed is None or any(near(seed["centre"], stations, 0.3, 0.0)[0] for stations in taken):
+            if seed is None or any(_was_heard(seed, found) for found in self.candidates):
                 continue
             trace = trace_weld(self.sketch, seed, tangent, toes, self.axis is not None)
             if len(trace.stations) >= (2 if all(trace.is_cut) else _FEWEST_STATIONS):
@@ -93,3 +93,10 @@ class Search:
             found = judged(whole)
         self.candidates.append(found)
         return found
+
+
+def _was_heard(seed: np.ndarray, found: Candidate) -> bool:
+    """Whether a seed lies on a sound weld, or is the same reading as a doubted one, which gets no second hearing."""
+    is_alike = abs(seed["width"][0] / found.evidence.width - 1) < _SAME_WIDTH
+    is_settled = found.is_sound or (is_alike and not found.verdict.refusals and not found.verdict.may_be_half_seen)
+    return is_settled and any(near(seed["centre"], stations, _ON_IT_WIDTHS, 0.0)[0] for stations in found.seam.surfaces)

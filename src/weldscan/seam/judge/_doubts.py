@@ -6,10 +6,12 @@ from typing import NamedTuple
 from weldscan.seam.judge._evidence import Evidence
 
 _MOST_SLANT = 0.2  # a weld runs along its path; a slanted cut through a pipe or a corner only looks like one
-_SHORTEST_MM = 6.0
+_SHORTEST_MM, _SURE_MM = 6.0, 10.0
 _SHORTEST_WIDTHS, _SURE_WIDTHS = 1.3, 2.2  # spatter, dents and bosses are about as long as they are wide
 _UNSTEADY, _ERRATIC = 0.1, 0.2  # of the width, from one section to the next; a real bead's jumps are under 0.05
-_EVEN_MM = 0.006  # a face that changes by less along the seam, beyond what its plates do, was not frozen from a pool
+_EVEN_MM = 0.01  # a face that changes by less along the seam, beyond what its plates do, was not frozen from a pool
+_TOOLED_MM = 0.003  # and the noise; in a single profile, a face this near to an arc or to facets is even
+_FACETED = 0.008  # of its height; a bead's crown misses three flat facets by twice this
 _AS_THE_PLATES = 1.5  # times the plates' own figure
 _CROWNED = 0.55  # of the rise; a rib or a joggle has under 0.4, and a bead over 0.7
 _PROUD = 0.3  # of the face; undercut takes less
@@ -41,11 +43,12 @@ class Verdict(NamedTuple):
 def _is_even(e: Evidence) -> bool:
     if e.length > 0:
         return e.face_unevenness < _EVEN_MM + _AS_THE_PLATES * e.plate_unevenness
-    return e.face_texture < _EVEN_MM / 2 + e.noise
+    return e.face_texture < _TOOLED_MM + e.noise
 
 
 def _is_machined(e: Evidence) -> bool:
-    return _is_even(e) and e.crown < _CROWNED
+    is_faceted = e.length > 0 and all(e.plates) and not e.is_corner and e.face_texture < _FACETED * e.depth
+    return _is_even(e) and (e.crown < _CROWNED or is_faceted)
 
 
 def _has_no_plate(e: Evidence) -> bool:
@@ -56,11 +59,12 @@ def _has_no_plate(e: Evidence) -> bool:
 def _is_only_bent(e: Evidence) -> bool:
     sides = zip(e.plates, e.in_view, strict=True)
     is_unsure = any(0 < plate < min(max(_ALL_FLAT * seen, _SURE_PLATE_MM / 2), _SURE_PLATE_MM) for plate, seen in sides)
-    return is_unsure and e.toe_radius > _BLUNT_MM
+    return (is_unsure or (not all(e.plates) and e.crown < _CROWNED)) and e.toe_radius > _BLUNT_MM
 
 
 def _is_a_wave(e: Evidence) -> bool:
-    return max(*e.roughness, e.plate_unevenness, e.step_unevenness / 2) > _WAVY * e.depth
+    is_calmer = e.plate_unevenness > max(e.face_unevenness, _WAVY / 2 * e.depth)
+    return is_calmer or max(*e.roughness, e.plate_unevenness, e.step_unevenness / 2) > _WAVY * e.depth
 
 
 def _has_a_cap_for_a_plate(e: Evidence) -> bool:
@@ -74,24 +78,30 @@ def _has_a_cap_for_a_plate(e: Evidence) -> bool:
     return e.in_view[side] < _CAP_MM and is_rougher + is_wavy + has_no_bead >= 2
 
 
-def _is_stubby(e: Evidence, widths: float) -> bool:
+def _is_a_spot(e: Evidence) -> bool:
     if e.ends_in_view:
-        return e.length < max(widths * e.width, _SHORTEST_MM)
+        return e.length < max(_SHORTEST_WIDTHS * e.width, _SHORTEST_MM)
     return e.length < _SHORTEST_MM and not all(e.plates)
 
 
-_STUBBY = "it is only {e.length:.0f} mm long and {e.width:.0f} mm wide, like a boss, a dent or spatter"
+def _is_stubby(e: Evidence) -> bool:
+    """A fillet may be short, for no boss or dent looks like one."""
+    is_short = e.ends_in_view == 2 and not e.is_corner and e.unbroken < _SURE_WIDTHS * e.width
+    return is_short or (e.ends_in_view > 0 and e.unbroken < _SURE_MM)
+
+
+_STUBBY = "it is only {e.unbroken:.0f} mm long and {e.width:.0f} mm wide, like a boss, a dent or spatter"
 _DISAGREE = "its sections disagree, with the width changing by {e.width_jumps:.0%} from one to the next"
 
 _REFUSALS = (
     Objection(lambda e: e.slant > _MOST_SLANT, "its shape does not run along a line"),
-    Objection(lambda e: _is_stubby(e, _SHORTEST_WIDTHS), _STUBBY),
+    Objection(_is_a_spot, _STUBBY),
     Objection(lambda e: e.width_jumps > _ERRATIC, _DISAGREE),
     Objection(lambda e: e.is_outside_corner and _is_even(e) and e.proud < _PROUD, "it is a rounded or chamfered edge"),
 )
 _DOUBTS = (
     Objection(_is_machined, "it is as regular as a machined, rolled or bent shape, and has no bead's crown"),
-    Objection(lambda e: e.ends_in_view == 2 and not e.is_corner and _is_stubby(e, _SURE_WIDTHS), _STUBBY),
+    Objection(_is_stubby, _STUBBY),
     Objection(lambda e: e.width_jumps > _UNSTEADY, _DISAGREE),
     Objection(_has_no_plate, "no flat plate lies beside it"),
     Objection(_has_a_cap_for_a_plate, "one of its plates is raised and uneven, like the cap of a wider weld"),

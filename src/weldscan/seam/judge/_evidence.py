@@ -10,6 +10,7 @@ from weldscan.seam._seam import Seam, is_corner, plate_normals, typical
 from weldscan.seam.recognise._station import PLATE_POINTS
 
 _LAGS_MM = (2.0, 4.0, 8.0)  # between the sections that are compared
+_BREAK_STATIONS = 3.5  # times the usual distance between stations
 _FACE_WEIGHT = 0.03  # sections are aligned by their plates; the face only fixes what those leave free
 _CURVED = 0.25  # of the face's mean convex turn; less is straight
 _LEAST_CROWN = np.radians(6)  # of convex turn; a face with less is flat
@@ -26,6 +27,8 @@ class Evidence:
     """Lengths in mm. Pairs are left and right. A profile has NaN for what needs a length."""
 
     length: float
+    unbroken: float
+    """The longest stretch in which it was found without a break."""
     width: float
     depth: float
     """A butt weld's height or depth; half a fillet's width."""
@@ -81,6 +84,7 @@ def gather(seam: Seam) -> Evidence:
     steps = dots(stations["toes"][:, 1] - stations["toes"][:, 0], normals.mean(axis=1)) * (not is_fillet)
     return Evidence(
         length=seam.path.length or np.nan,
+        unbroken=_unbroken(np.sort(seam.path.locate(seam.face["centre"]))) if seam.path.length else np.nan,
         width=typical(widths),
         depth=typical(widths / 2 if is_fillet else np.maximum(stations["rise"], stations["sag"])),
         ends_in_view=seam.is_cut.count(False),
@@ -116,6 +120,12 @@ def _proud_share(stations: np.ndarray) -> float:
         heading = np.exp(1j * np.angle(outlines[:, [near]] - outlines[:, [far]]))
         heights.append(hand * inward * ((outlines[:, _FACE] - outlines[:, [near]]) / heading).imag)
     return typical((np.minimum(*heights) < -3 * stations["roughness"].max(axis=1, keepdims=True)).mean(axis=1))
+
+
+def _unbroken(along: np.ndarray) -> float:
+    steps = np.diff(along)
+    stretches = np.split(along, np.flatnonzero(steps > _BREAK_STATIONS * typical(steps)) + 1)
+    return max(float(np.ptp(stretch)) for stretch in stretches) + typical(steps)
 
 
 def _pair(values: np.ndarray) -> tuple[float, float]:
