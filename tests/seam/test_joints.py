@@ -65,6 +65,8 @@ def test_shape(name):
     result, truth = measured(**options)
     toes = result.toes
     assert [(seam["joint"], seam["shape"], len(seam["surfaces"])) for seam in result.summary["seams"]] == seams
+    assert not any(seam["doubts"] for seam in result.summary["seams"])
+    assert np.mean(toes["doubt"] != "") < 0.02
     assert all(seam["girth"] == (options.get("shape") == "pipe") for seam in result.summary["seams"])
     assert np.mean(toes["status"] == "ok") > 0.93
     for column, limit in LIMITS.items():

@@ -59,13 +59,15 @@ def find_seams(scan: Scan, options: SeamOptions) -> Seams:
 
 
 def _best_search(survey: Survey, joint: int, axis: np.ndarray | None, air: Air) -> Search:
-    """The first that finds anything it does not refuse."""
+    """The first that finds a sound weld, or a shape with two true plates; else the first with anything to show."""
     searches = []
     for cell in cell_sizes(survey):
         searches.append(Search(sketch_scan(survey, cell), joint, axis, air).run())
-        if not all(found.verdict.refusals for found in searches[-1].candidates):
+        if any(found.is_sound or found.is_settled for found in searches[-1].candidates):
             return searches[-1]
-    return next((search for search in searches if search.candidates), searches[0])
+    return max(
+        searches, key=lambda search: max((1 + (not found.verdict.refusals) for found in search.candidates), default=0)
+    )
 
 
 def _welds(survey: Survey, candidates: list[Candidate], air: Air, options: SeamOptions) -> list[Seam]:

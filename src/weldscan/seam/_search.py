@@ -49,7 +49,7 @@ class Search:
         """Look for welds that show this many toes."""
         is_open, misses, false_trails = np.ones(len(seeds.points), bool), 0, 0
         for known in self.candidates:
-            if not known.verdict.refusals and not known.verdict.may_be_half_seen:
+            if known.is_settled:
                 self._close(is_open, seeds, known.seam.surfaces)
         while is_open.any() and misses < _MOST_MISSES[toes] and false_trails < _MOST_FALSE_TRAILS:
             index = int(is_open.argmax())
@@ -98,5 +98,5 @@ class Search:
 def _was_heard(seed: np.ndarray, found: Candidate) -> bool:
     """Whether a seed lies on a sound weld, or is the same reading as a doubted one, which gets no second hearing."""
     is_alike = abs(seed["width"][0] / found.evidence.width - 1) < _SAME_WIDTH
-    is_settled = found.is_sound or (is_alike and not found.verdict.refusals and not found.verdict.may_be_half_seen)
-    return is_settled and any(near(seed["centre"], stations, _ON_IT_WIDTHS, 0.0)[0] for stations in found.seam.surfaces)
+    is_known = found.is_sound or (is_alike and found.is_settled)
+    return is_known and any(near(seed["centre"], stations, _ON_IT_WIDTHS, 0.0)[0] for stations in found.seam.surfaces)

@@ -17,6 +17,11 @@ class Candidate(NamedTuple):
     def is_sound(self) -> bool:
         return not (self.verdict.refusals or self.verdict.doubts)
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether it has two true plates, so that no other reading of that surface is worth seeking."""
+        return all(self.evidence.plates) and not (self.verdict.refusals or self.verdict.may_be_half_seen)
+
     def text(self) -> str:
         """What was seen, and where."""
         length = f"{self.evidence.length:.0f} mm long and " if self.evidence.length > 0 else ""

@@ -1,5 +1,6 @@
 """The one place that decides, from the evidence, whether a candidate is a weld, in doubt, or none."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,10 +10,10 @@ _MOST_SLANT = 0.2  # a weld runs along its path; a slanted cut through a pipe or
 _SHORTEST_MM, _SURE_MM = 6.0, 10.0
 _SHORTEST_WIDTHS, _SURE_WIDTHS = 1.3, 2.2  # spatter, dents and bosses are about as long as they are wide
 _UNSTEADY, _ERRATIC = 0.1, 0.2  # of the width, from one section to the next; a real bead's jumps are under 0.05
-_EVEN_MM = 0.01  # a face that changes by less along the seam, beyond what its plates do, was not frozen from a pool
+_EVEN_MM = 0.014  # a face that changes by less along the seam, beyond what its plates do, was not frozen from a pool
 _TOOLED_MM = 0.003  # and the noise; in a single profile, a face this near to an arc or to facets is even
 _FACETED = 0.008  # of its height; a bead's crown misses three flat facets by twice this
-_AS_THE_PLATES = 1.5  # times the plates' own figure
+_AS_THE_PLATES = 1.4  # times the plates' own figure
 _CROWNED = 0.55  # of the rise; a rib or a joggle has under 0.4, and a bead over 0.7
 _PROUD = 0.3  # of the face; undercut takes less
 _FEWEST_SPACINGS = 4.0  # across the face
@@ -20,6 +21,7 @@ _WAVY = 0.2  # of the bead's height; plates that wave this much make such ridges
 _LUMPY = 0.25  # of its height, by which a bead may change from one section to the next
 _BLUNT_MM = 5.0  # a toe radius over this, beside no sure plate, is only a place where the surface bends
 _FLAT_SHARE, _SURE_PLATE_MM = 0.6, 10.0  # a plate is most of what is in view on its side, or this long
+_SURE_LONE_PLATE_MM = 15.0  # with no second plate to vouch for it
 _ALL_FLAT = 0.85  # of what is in view; then half that length is sure too
 _RAISED_MM, _TILTED_DEG = 0.3, 8.0  # plates closer than this to one plane vouch for each other
 _CAP_MM, _HIGHEST_CAP_MM = 25.0, 5.0  # a surface wider than this, or higher, is no cap of a bead
@@ -42,7 +44,7 @@ class Verdict(NamedTuple):
 
 def _is_even(e: Evidence) -> bool:
     if e.length > 0:
-        return e.face_unevenness < _EVEN_MM + _AS_THE_PLATES * e.plate_unevenness
+        return e.face_unevenness < math.hypot(_EVEN_MM, _AS_THE_PLATES * e.plate_unevenness)
     return e.face_texture < _TOOLED_MM + e.noise
 
 
@@ -59,7 +61,8 @@ def _has_no_plate(e: Evidence) -> bool:
 def _is_only_bent(e: Evidence) -> bool:
     sides = zip(e.plates, e.in_view, strict=True)
     is_unsure = any(0 < plate < min(max(_ALL_FLAT * seen, _SURE_PLATE_MM / 2), _SURE_PLATE_MM) for plate, seen in sides)
-    return (is_unsure or (not all(e.plates) and e.crown < _CROWNED)) and e.toe_radius > _BLUNT_MM
+    is_unsure |= not all(e.plates) and e.crown < _CROWNED and max(e.plates) < _SURE_LONE_PLATE_MM
+    return is_unsure and e.toe_radius > _BLUNT_MM
 
 
 def _is_a_wave(e: Evidence) -> bool:
@@ -68,14 +71,19 @@ def _is_a_wave(e: Evidence) -> bool:
 
 
 def _has_a_cap_for_a_plate(e: Evidence) -> bool:
-    is_raised, is_tilted = _RAISED_MM < abs(e.step) < _HIGHEST_CAP_MM, e.kink > _TILTED_DEG and not e.is_corner
-    if not all(e.plates) or e.has_undersides or not (is_raised or is_tilted):
+    """A cap is rougher than a plate, its height waves, and no bead stands over it; any two will do.
+
+    Where its undercut was read inside out, as a bead, the cap is the lower of the two.
+    """
+    are_in_one_plane = abs(e.step) < _RAISED_MM and e.kink < _TILTED_DEG and not e.step_unevenness > _RAISED_MM / 3
+    if not all(e.plates) or e.has_undersides or e.is_corner or are_in_one_plane or abs(e.step) > _HIGHEST_CAP_MM:
         return False
-    side = int(e.step > 0 if is_raised else e.in_view[1] < e.in_view[0])
-    is_rougher = e.roughness[side] > _ROUGHER * e.roughness[1 - side] + _SMOOTH_MM
-    is_wavy = e.step_unevenness > _STEADY_STEP_MM + _AS_THE_PLATES * e.roughness[1 - side]
+    is_wavy = e.step_unevenness > _STEADY_STEP_MM + _AS_THE_PLATES * min(e.roughness)
     has_no_bead = e.depth - abs(e.step) / 2 < _RAISED_MM
-    return e.in_view[side] < _CAP_MM and is_rougher + is_wavy + has_no_bead >= 2
+    rougher, higher = int(e.roughness[1] > e.roughness[0]), int(e.step > 0)
+    if max(e.roughness) > _ROUGHER * min(e.roughness) + _SMOOTH_MM:
+        return e.in_view[rougher] < _CAP_MM and (is_wavy or has_no_bead)
+    return e.in_view[higher] < _CAP_MM and is_wavy and has_no_bead
 
 
 def _is_a_spot(e: Evidence) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from weldscan._compiled.numeric import MAD_TO_SIGMA
 from weldscan._compiled.vector import dots
+from weldscan.seam._names import BUTT
 from weldscan.seam._seam import Seam, is_corner, plate_normals, typical
 from weldscan.seam.recognise._station import PLATE_POINTS
 
@@ -49,7 +50,7 @@ class Evidence:
     """How far the face departs from what a tool leaves: one arc or chamfer in a corner, else three flat facets."""
     noise: float
     crown: float
-    """The share of the face's rise that is on a convex curve, as a frozen pool's is."""
+    """The share of the face's rise that is on a convex curve, as a frozen pool's is. Underfill counts too."""
     toe_radius: float
     """Roughly, of the sharper toe."""
     proud: float
@@ -96,7 +97,7 @@ def gather(seam: Seam) -> Evidence:
         plate_unevenness=typical(unevenness.max(axis=0)[_PLATES][has_plate]),
         face_texture=_off_one_arc(outline[_INNER]) if is_fillet else _off_three_facets(outline[_INNER]),
         noise=typical(stations["noise"]),
-        crown=_crown(outline[_FACE]),
+        crown=max(_crown(outline[_FACE]), 0.0 if is_fillet or seam.joint != BUTT else _crown(outline[_FACE].conj())),
         toe_radius=_toe_radius(outline),
         proud=_proud_share(stations) if is_fillet else 0.0,
         plates=plates,

@@ -76,7 +76,7 @@ def _weight(candidate: Candidate) -> float:
 
 def _shows_the_other_toe(whole: Candidate, half: Candidate) -> bool:
     """Whether a reading with two true plates covers the one toe of another."""
-    if all(half.evidence.plates) or not all(whole.evidence.plates) or whole.verdict.may_be_half_seen:
+    if all(half.evidence.plates) or not whole.is_settled:
         return False
     toes = half.seam.face["toes"][:, int(half.evidence.plates[1] > 0)]
     is_as_large = whole.evidence.depth + abs(whole.evidence.step) > half.evidence.depth / 2
@@ -111,11 +111,7 @@ def _is_rival(seam: Seam, other: Seam) -> bool:
     centres, middle = seam.face["centre"], seam.face[len(seam.face) // 2]
     nearest = other.face[np.linalg.norm(other.face["centre"] - middle["centre"], axis=1).argmin()]
     is_hollow = nearest["up"] @ middle["up"] < 0 or typical(seam.face["sag"] - seam.face["rise"]) > 0
-    if (
-        seam.joint == BUTT
-        and is_hollow
-        and np.isnan(typical(seam.face["behind"].ravel()) * (nearest["up"] @ middle["up"]))
-    ):
+    if seam.doubts or (seam.joint == BUTT and is_hollow and np.isnan(seam.face["behind"]).all()):
         margin = _UNDERCUT_MM
     on_path = other.path.at(other.path.locate(centres).clip(0, other.path.length))[0]
     is_within = np.linalg.norm(centres - on_path, axis=1) < typical(other.face["width"]) / 2 + margin

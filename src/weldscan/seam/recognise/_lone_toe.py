@@ -9,6 +9,9 @@ from weldscan.seam.recognise._joint_shape import JOINT_SHAPE, SAME_PLATE_COS, SH
 from weldscan.seam.recognise._rough_section import RoughSection
 
 BEAD_MM = 12.0  # looked at beyond a lone toe
+_EDGE_MM = 3.0
+_UNDERCUT_MM = 7.0  # the most from the plate to where the bead stands over it
+_SECOND_PLATE_MM, _AS_SMOOTH = 12.0, 1.5  # a run this long, and this near the plate's roughness, is no cap
 _NARROWEST_MM = 1.0
 _LEVELS_OFF = 0.8  # a bead's last quarter rises by less than this share of its steepest; a bent plate's does not
 _SHOULDER = 0.8  # of the bead's height
@@ -32,14 +35,19 @@ def _read_from(section: RoughSection, end: int, width: float, shape: np.void) ->
     origin, heading = complex(plate["x"], plate["z"]), complex(plate["dx"], plate["dz"])
     start = plate["first" if end else "last"]
     local = (section.curve[start::inward] - origin) / heading
-    side = math.copysign(1, local[-1].imag)
+    edge = round(_EDGE_MM / section.step)
+    side = math.copysign(1, local[-2 * edge :].imag.sum())
+    # The view may end just where the bead comes down again, with too little beyond for a plate.
+    local = local[: max(int(np.flatnonzero(side * local.imag > level).max(initial=0)) + 1, len(local) - edge)]
     heights = side * local.imag
     toe = int(np.flatnonzero(heights <= level).max(initial=-1)) + 1
-    if length < SHORTEST_PLATE_MM or not 0 < toe < len(local) - 4:
+    last = section.runs[::inward][-1]
+    ends_in_a_plate = last["length"] > _SECOND_PLATE_MM and last["rms"] < _AS_SMOOTH * plate["rms"]
+    if length < SHORTEST_PLATE_MM or ends_in_a_plate or not 0 < toe < min(len(local) - 4, _UNDERCUT_MM / section.step):
         return
     far = toe + int(np.flatnonzero(np.abs(local[toe:] - local[toe]) < BEAD_MM)[-1])
     along = np.interp(level, heights[toe - 1 : toe + 1], local.real[toe - 1 : toe + 1])
-    seen, height = abs(local[far].real - along), heights[far]
+    seen, height = abs(local[far].real - along), heights[toe : far + 1].max()
     rises = np.diff(heights[np.linspace(toe, [far, len(local) - 1], 5).round().astype(int)], axis=0)
     levels_off = (rises[-1] < _LEVELS_OFF * rises.max(axis=0)).all()
     if not (2 * level < height < seen and seen > _NARROWEST_MM and levels_off):
