@@ -52,7 +52,7 @@ def test_seams_must_name_seams(chosen, words):
 
 
 def test_a_cad_model_gets_its_numbers_and_joint_vouches_for_it():
-    x, y = np.meshgrid([0.0, 40, 80], [-30.0, -5, 5, 30], indexing="ij")
+    x, y = np.meshgrid([0.0, 20, 40, 60], [-30.0, -15, -5, 5, 15, 30], indexing="ij")
     model = np.stack([x, y, np.maximum(np.abs(y), 5)], axis=-1)
     result = measured(model)
     assert any("CAD model" in doubt for doubt in result.summary["seams"][0]["doubts"])

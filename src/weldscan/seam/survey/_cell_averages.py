@@ -23,6 +23,7 @@ _FULLEST = 0.62  # share of the hash table that may be used
 _LARGE_TRIANGLE = 1.5  # cells; a longer triangle is sampled at several places
 # A cell holds sixty or more triangles shorter than this, so one in eight will do. Where each lies draws its lot.
 _TINY_TRIANGLE, _ONE_IN = 0.2, 8
+_LOT_AXIS = (211.3, 307.7, 401.9)
 
 
 def average_cells(survey: Survey, cell: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -70,8 +71,8 @@ def _fill_table(
                 times(moved(moved(a, b, 1.0), c, 1.0), 1 / 3),
             )
             if longest < _TINY_TRIANGLE**2:
-                lot = int((centre[0] + centre[1] + centre[2]) * _FRACTION) & 0xFFFFF
-                if (lot * lot * 40503 >> 20) % _ONE_IN:  # squared, or a regular grid could lose whole stripes
+                lot = int(dot(centre, _LOT_AXIS)) * 0x9E3779B1 & 0xFFFFFFFF
+                if ((lot ^ lot >> 15) * 0x2545F491 >> 29) % _ONE_IN:  # well mixed, or a regular grid would lose stripes
                     continue
                 count = integer(_ONE_IN)
             area = length(cross(ab, ac)) / 2
