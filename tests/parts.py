@@ -370,7 +370,7 @@ def outcome(name, seed):
 
 
 def _covers(stations, true_toes):
-    """Whether 85 % of the toes found lie within 2 mm of a true one, and as much of the true ones within 4 mm of those."""
+    """Whether 85 % of the toes found lie within 2 mm of a true one, and 85 % of those within 4 mm of one found."""
     toes = stations["toes"][stations["plate_lengths"] > 0]
     apart = np.linalg.norm(toes[:, None] - true_toes, axis=-1)
     return np.mean(apart.min(axis=1) < 2) > 0.85 and np.mean(apart.min(axis=0) < 4) > 0.85

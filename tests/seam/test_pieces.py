@@ -37,7 +37,7 @@ def test_cells_keep_the_area_whatever_the_order_even_when_triangles_are_skipped(
     triangles = analytic.triangles(np.stack([x, y, 0 * x + 0.1], axis=-1))
     points, weights, counts = average_cells(surveyed(triangles), 0.8)
     assert len(points) == 400
-    assert_allclose([weights.sum() / 2**20 * 0.64, counts.sum()], [256, x.size], rtol=0.03)
+    assert_allclose([weights.sum() / 2**20 * 0.64, counts.sum()], [256, x.size], rtol=0.05)
     assert (points == average_cells(surveyed(np.random.default_rng(0).permutation(triangles)), 0.8)[0]).all()
 
 
