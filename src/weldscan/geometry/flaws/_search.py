@@ -14,7 +14,7 @@ MOST_MEASURED = 3000  # pits and bumps on one surface, which take a few millisec
 _RING_RADII = (2.0, 4.0)  # from this many cells or spacings to this many mm
 _RING_SLOPES = (0.22, 0.32)  # least depth of a pit and of a bump, over the ring's radius, to be worth measuring
 _RING_NOISES = 3.5  # and over the noise
-_SHALLOWEST_MM = 0.08  # scale, slag islands and the metal's texture stay under this
+_SHALLOWEST_MM = 0.1  # scale, slag islands and the metal's texture stay under this
 _CLEAR_OF_SCATTER = 5.0  # least depth, over the scatter of the surroundings
 _STEEP_PORE, _STEEP_SPATTER = 0.15, 0.2  # least depth over length; dips and humps between ripples are flatter
 _STEEP_AT_TOE = 0.3  # near a toe, a flatter pit is a short undercut
@@ -32,6 +32,7 @@ _PAST_END_MM = 3.0  # if the scan goes on this far, the bead ends there and is n
 _CRATER_MM = 0.5  # least depth, since a bead's height also changes for other reasons;
 _END_CRATER_MM, _END_CRATER_STEEPNESS = 0.18, 0.06  # but at an end a distinct dish may be shallower
 _CRATER_MIDWAY_STEEPNESS = (0.07, 0.2)  # midway a flatter dish is such a change, and a steeper one a large pore
+_CRATER_CLEARANCE = 0.65  # of its length from both toes; a dish as wide as the bead is a thin stretch
 _CRATER_MIDWAY_INSIDE = 0.35  # of the width from both toes; nearer one, a pass has run thin
 
 
@@ -62,7 +63,7 @@ def search(surface: HeightMap, bead: Bead) -> tuple[list[tuple[str, Spot]], bool
     ]
     flaws = [("crater", crater) for crater in craters]
     radii = _RING_RADII[0] * max(surface.spacing / surface.cell / 1.5, 1), _RING_RADII[1] / surface.cell
-    least = max(0.75 * _SHALLOWEST_MM, _RING_NOISES * surface.noise)
+    least = max(0.6 * _SHALLOWEST_MM, _RING_NOISES * surface.noise)
     slopes = _RING_SLOPES[0] * surface.cell, _RING_SLOPES[1] * surface.cell
     is_settled, measured = np.zeros(surface.heights.shape, bool), 0
     for candidate in find_candidates(surface.heights, surface.relief.is_ring, radii, least, slopes):
@@ -114,7 +115,7 @@ def _is_crater(surface: HeightMap, bead: Bead, dish: Spot) -> bool:
     else:
         flattest, steepest = _CRATER_MIDWAY_STEEPNESS
         is_deep = dish.depth >= _CRATER_MM and flattest <= dish.steepness < steepest
-        is_wide &= bead.inside(position, x) > _CRATER_MIDWAY_INSIDE * bead.width
+        is_wide &= bead.inside(position, x) > max(_CRATER_MIDWAY_INSIDE * bead.width, _CRATER_CLEARANCE * dish.length)
     is_resolved = surface.relief.is_mesh or dish.core >= _CRATER_SPACINGS * surface.spacing
     return is_wide and is_deep and is_resolved and _is_scanned(surface, dish)
 
