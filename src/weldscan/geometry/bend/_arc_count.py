@@ -23,7 +23,8 @@ _MOST_ARCS = (MODEL_SIZE - 3) // 2
 _CLEAR_MISS = 3.0  # standard deviations of three samples together; a smaller miss gets no knot
 _SURE_KNOT = 12.0  # standard deviations of its jump in curvature; no such knot is tried for removal
 _NOTCH_SPACINGS = 1.5  # to each side
-_STEPS, _HALVES, _NOTCH = range(3)
+_STEPS, _FOOT, _HALVES, _NOTCH = range(4)  # ways to add knots: two in the main bend, two at the worst miss
+_ONE_KNOT_LESS = 3.0  # chi² by which one knot explains less than two by chance
 
 
 @leaf
@@ -46,20 +47,21 @@ def fit_right_arcs(
         scale, (faintest, sureness) = misfit_scale(chi2, arcs, trace), _faintest_knot(model, arcs, work)
         place, miss = _worst_miss(trace, work)
         change, most_gain, by_steps = 0, 0.0, 0.0
-        for choice in range(-1, 3):
+        for choice in range(-1, _NOTCH + 1):
             copy_model(model, arcs, work.trial)
             more = 0
             if choice < 0 and arcs > 2 and not has_grown and sureness < _SURE_KNOT * math.sqrt(scale):
                 remove_knot(work.trial, arcs, faintest)
                 more = -1
-            elif choice >= _STEPS and (miss > _CLEAR_MISS or (choice == _STEPS and expects_steps)):
+            elif choice >= _STEPS and (miss > _CLEAR_MISS or (choice <= _FOOT and expects_steps)):
                 more = _propose(work.trial, arcs, choice, place, trace)
             if not more:
                 continue
             least = fit(work.trial, arcs + more, easing, trace, work, integer(8))
             fall = (chi2 - least) / min(scale, misfit_scale(least, arcs + more, trace))
-            by_steps = fall if choice == _STEPS else by_steps
-            gain = fall - KNOT_WORTH * more - (_SEARCH_WORTH if choice > _STEPS else 0.0)
+            if _STEPS <= choice <= _FOOT:
+                by_steps = max(by_steps, fall + (2 - more) * _ONE_KNOT_LESS)
+            gain = fall - KNOT_WORTH * more - (_SEARCH_WORTH if choice > _FOOT else 0.0)
             if gain > most_gain:
                 change, most_gain = more, gain
                 copy_model(work.trial, arcs + more, work.best)
@@ -74,7 +76,7 @@ def fit_right_arcs(
 
 @leaf
 def _propose(model: np.ndarray, arcs: int, choice: int, miss: float, trace: np.record) -> int:
-    """Break the main bend into two steps, cut at the worst miss, or put a notch there. Returns the knots added."""
+    """Add knots in one of the ways, and return how many: 0 if there is no room."""
     if arcs + 2 > _MOST_ARCS or trace.samples < 3 * arcs + 10:
         return 0
     main = 0
@@ -83,12 +85,16 @@ def _propose(model: np.ndarray, arcs: int, choice: int, miss: float, trace: np.r
     turn, reach = model[turn_of(main)], _NOTCH_SPACINGS * trace.spacing
     if choice == _STEPS:
         miss, reach = model[start_of(main)] + length_of(model, main) / 2, length_of(model, main) / 6
-    added = 1 if choice == _HALVES else 2
+    elif choice == _FOOT:
+        miss = model[start_of(main)] + 0.7 * length_of(model, main)
+    added = 1 if _FOOT <= choice <= _HALVES else 2
     for index in range(added):
         if not insert_knot(model, arcs + index, miss + (2 * index + 1 - added) * reach, trace.spacing / 2):
             return 0
     if choice == _STEPS:
         model[turn_of(main)], model[turn_of(main + 1)], model[turn_of(main + 2)] = turn / 2, 0.0, turn / 2
+    elif choice == _FOOT:
+        model[turn_of(main)] = model[turn_of(main + 1)] = turn / 2
     return added
 
 

@@ -17,7 +17,8 @@ _ANGLE_ERROR = math.radians(0.15)
 _TRUSTED_ANGLE_U = math.radians(2.0)  # a fit's angle that is less sure gives way to that of the chords
 
 _UNSEEN_BLUR_SPACINGS = 0.7  # blur that a scanner may have though its noise is white
-_HINT_OF_STEPS = 7.0  # in chi²
+_USUAL_HINT, _CLEAR_HINT = 2.0, 7.0  # chi² that steps explain by chance, and how much more points to real ones
+_STEP_NEIGHBOURS = 3  # sections to each side
 _SURE = 0.08  # relative uncertainty from noise, below which a radius is no matter of luck
 _NEIGHBOURS, _MOSTLY = 5, 0.7  # sections to each side, and the share of them
 
@@ -55,7 +56,7 @@ def record_bends(bends: np.ndarray, scanner: Scanner, are_arcs: float, toes: np.
     is_resolved = (by_scanner < MOST_UNCERTAIN) & (scanned > CLEAR_OF_BLUR * most_blur)
     is_resolved &= best["noise_u"] < (MOST_NOISE_U if scanner.is_blur_known else MOST_UNCERTAIN)
     is_resolved &= math.sqrt(12) * scanned >= best["shortest"]
-    is_resolved &= (are_arcs > 0.5) | ~_may_hide_steps(fits, best, most_blur)
+    is_resolved &= (are_arcs > 0.5) | ~_may_hide_steps(rows, fits, best, most_blur)
     is_resolved &= ~_is_luck(rows, is_resolved, best["noise_u"])
 
     radius = np.where(is_resolved, np.exp(log_radius), best["bound"])
@@ -78,22 +79,29 @@ def _mean_and_variance(values: np.ndarray, weights: np.ndarray) -> tuple[np.ndar
     return mean, (weights * (values - mean[:, None]) ** 2).sum(axis=1)
 
 
-def _may_hide_steps(fits: np.ndarray, best: np.ndarray, most_blur: np.ndarray) -> np.ndarray:
-    """An as-welded toe often rises in two sharp steps, which a poor scan shows as one blunt bend."""
+def _may_hide_steps(rows: np.ndarray, fits: np.ndarray, best: np.ndarray, most_blur: np.ndarray) -> np.ndarray:
+    """An as-welded toe often rises in steps, which a poor scan shows as one blunt bend. Steps run on along the weld."""
     crisp = fits[:, 0]
-    by_steps = crisp["by_steps"] - (crisp["chi2"] - best["chi2"]).clip(min=0) / best["scale"]
-    is_hinted = (by_steps > _HINT_OF_STEPS) & (crisp["arcs"] <= best["arcs"]) & best["is_lone"]
-    return is_hinted | ((most_blur > BLURS_STEPS_MM) & (best["noise_u"] > SHOWS_STEPS))
+    by_steps = (crisp["by_steps"] - (crisp["chi2"] - best["chi2"]).clip(min=0) / best["scale"]).clip(min=0)
+    by_steps[crisp["arcs"] > best["arcs"]] = 0.0
+    total, count = (_nearby_sum(rows, values, _STEP_NEIGHBOURS) for values in (by_steps, np.ones(len(fits))))
+    is_hinted = (by_steps > _USUAL_HINT + _CLEAR_HINT) | (total > _USUAL_HINT * count + _CLEAR_HINT * np.sqrt(count))
+    return (is_hinted & best["is_lone"]) | ((most_blur > BLURS_STEPS_MM) & (best["noise_u"] > SHOWS_STEPS))
 
 
 def _is_luck(rows: np.ndarray, is_resolved: np.ndarray, noise_u: np.ndarray) -> np.ndarray:
     """Among many unresolved toes, a barely resolved one owes that to its noise."""
-    is_unresolved = np.zeros(rows.shape, bool)
-    is_unresolved[rows] = ~is_resolved
-    totals = np.concatenate([np.zeros((1, 2)), is_unresolved.cumsum(axis=0)])
-    first, last = (np.clip(np.arange(len(rows)) + shift, 0, len(rows)) for shift in (-_NEIGHBOURS, _NEIGHBOURS + 1))
-    is_surrounded = totals[last] - totals[first] > _MOSTLY * np.maximum(last - first - 1, _NEIGHBOURS)[:, None]
-    return is_surrounded[rows] & (noise_u > _SURE)
+    unresolved, count = (_nearby_sum(rows, values, _NEIGHBOURS) for values in (~is_resolved, np.ones(len(noise_u))))
+    return (unresolved > _MOSTLY * np.maximum(count - 1, _NEIGHBOURS)) & (noise_u > _SURE)
+
+
+def _nearby_sum(rows: np.ndarray, values: np.ndarray, reach: int) -> np.ndarray:
+    """For each fitted toe, the sum over those on its side within so many sections, itself included."""
+    totals = np.zeros((len(rows) + 1, 2))
+    totals[1:][rows] = values
+    totals = totals.cumsum(axis=0)
+    first, last = (np.clip(np.arange(len(rows)) + shift, 0, len(rows)) for shift in (-reach, reach + 1))
+    return (totals[last] - totals[first])[rows]
 
 
 def _flank_angle(
