@@ -5,11 +5,12 @@ import pytest
 from stress.exact_welds import butt, fillet, kf_found, kf_of, toe, weld
 
 import weldscan
+from weldscan.stress._options import StressOptions
 from weldscan.stress.plane._curves import arc, line
 from weldscan.stress.plane._ideal_bead import bead_curve
-from weldscan.stress.plane._kf import peaks_under
+from weldscan.stress.plane._kf import side_kf
 from weldscan.stress.plane.solver._bodies import closed, flush_below
-from weldscan.stress.plane.solver._solve import InnerStress, Side
+from weldscan.stress.plane.solver._solve import Side
 
 pytest.importorskip("skfem")
 from stress.fem_oracle import deep_peaks, inner_stress, mesh_body, plate_under, t_joint
@@ -32,8 +33,8 @@ def test_a_semicircular_notch():
     expected = deep_peaks(plate_under([notch], 10), 10, np.array([TOP - 0.5j]))[0]
     top = [Side(line(TOP - 2, notch[0])), Side(notch, True, [(1, len(notch) - 2)]), Side(line(notch[-1], TOP + 2))]
     for load, kf in zip(LOADS, expected, strict=True):
-        stress = InnerStress(closed(top, flush_below(top)), 10, load, 0.1)
-        assert peaks_under(stress, top[1], top[1].toes, 0.1)[0][0] == pytest.approx(kf, rel=0.003)
+        found = side_kf(closed(top, flush_below(top)), top[1], 10, StressOptions(load=load))
+        assert found == pytest.approx(kf, rel=0.003)
 
 
 @pytest.mark.parametrize(

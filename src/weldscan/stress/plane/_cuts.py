@@ -1,5 +1,6 @@
 """Turn a scan's cuts into bodies, in parallel. A face and its root are one body."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,7 +18,7 @@ from weldscan.stress.plane._plates import butt_plates, fillet_plates, loading_by
 from weldscan.stress.plane.solver._solve import Side
 from weldscan.stress.plane.surface._edges import SEEN, Surface
 
-_CUTS_PER_TASK = 4
+_CUTS_PER_TASK = 12
 
 Shape = TypeVar("Shape", bound=Surface)
 Reading = TypeVar("Reading")
@@ -54,15 +55,21 @@ class Solved(Generic[Reading]):
     failures: dict[int, str]
 
 
+Reader = Callable[[list[Body[Shape]]], list[list[Reading] | Unsolvable]]
+"""Gives for each of some bodies one reading for each part, or why it has none."""
+
+
 class Bodies(Generic[Shape]):
     """The bodies of a scan, each built on the surfaces that `surface_of` gives."""
 
     def __init__(self, sections: Sections, toes: Table, options: StressOptions, surface_of: Callable[[Section], Shape]):
         self._sections, self._options, self._surface_of = sections, options, surface_of
         self._thickness, self._loading = toes["thickness_mm"], loading_by_seam(sections, options.loaded_plate)
+        # Building is mostly Python. Two threads at it would only slow each other, so one builds while others solve.
+        self._building = threading.Lock()
 
-    def solve(self, wanted: np.ndarray, read: Callable[[Body[Shape]], list[Reading]]) -> Solved[Reading]:
-        """Apply `read`, which gives one reading for each part, to the bodies of the sections at the wanted indexes."""
+    def solve(self, wanted: np.ndarray, read: Reader[Shape, Reading]) -> Solved[Reading]:
+        """Apply `read` to the bodies of the sections at the wanted indexes."""
         by_cut = defaultdict(list)
         for index, cut in zip(
             wanted.tolist(), self._sections.records[["seam", "number"]][wanted].tolist(), strict=True
@@ -86,16 +93,16 @@ class Bodies(Generic[Shape]):
                 return body, part
         raise Unsolvable(failures.get(index, "none of its toes was seen"))
 
-    def _solve(self, cuts: list[list[int]], read: Callable[[Body[Shape]], list[Reading]]) -> Solved[Reading]:
+    def _solve(self, cuts: list[list[int]], read: Reader[Shape, Reading]) -> Solved[Reading]:
         solved: Solved[Reading] = Solved({}, {}, {})
-        for indexes in cuts:
-            if (body := self._body(indexes, solved.failures)) is None:
+        with self._building:
+            bodies = [body for indexes in cuts if (body := self._body(indexes, solved.failures))]
+        for body, readings in zip(bodies, read(bodies), strict=True):
+            if isinstance(readings, Unsolvable):
+                solved.failures.update({part.index: str(readings) for part in body.parts})
                 continue
-            try:
-                for part, reading in zip(body.parts, read(body), strict=True):
-                    solved.readings[part.index], solved.undersides[part.index] = reading, body.underside
-            except Unsolvable as error:
-                solved.failures.update({part.index: str(error) for part in body.parts})
+            for part, reading in zip(body.parts, readings, strict=True):
+                solved.readings[part.index], solved.undersides[part.index] = reading, body.underside
         return solved
 
     def _body(self, indexes: list[int], failures: dict[int, str]) -> Body[Shape] | None:

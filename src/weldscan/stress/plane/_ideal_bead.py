@@ -6,9 +6,9 @@ import numpy as np
 
 from weldscan.stress._options import StressOptions
 from weldscan.stress.plane._curves import Unsolvable, arc, arc_length, distinct, line, mirror
-from weldscan.stress.plane._kf import check_depth, peaks_under
+from weldscan.stress.plane._kf import side_kf
 from weldscan.stress.plane.solver._bodies import closed, flush_below, image_below
-from weldscan.stress.plane.solver._solve import InnerStress, Side, solve
+from weldscan.stress.plane.solver._solve import Side, solve
 from weldscan.stress.plane.surface._followed import REACH_MM
 
 _STEEPEST_DEG = 89.0  # the cap is a function of x, so it cannot start upright
@@ -46,16 +46,14 @@ def bead_kt(
 def bead_kf(
     thickness: float, height: float, width: float, angle: float, radius: float, options: StressOptions
 ) -> float:
-    depth = options.kf_depth
-    check_depth(depth, thickness)
     if _is_flat(thickness, height, angle, radius):
-        return 1 - 2 * depth / thickness if options.load == "bending" else 1.0
+        return abs(1 - 2 * options.kf_depth / thickness) if options.load == "bending" else 1.0
     curve, toe_end = bead_curve(height, width, angle, radius)
     plate, along = line(curve[0] - REACH_MM, curve[0])[:-1], arc_length(curve)
     last = min(int(along.searchsorted(along[toe_end] + REACH_MM)), len(curve) // 2)
     curve = np.concatenate([plate, curve, mirror(plate)])
     top, sides = _body(curve, (1, len(plate) + last), thickness, options.underside)
-    return peaks_under(InnerStress(sides, thickness, options.load, depth), top, top.toes[:1], depth)[0][0]
+    return side_kf(sides, top, thickness, options)
 
 
 def _is_flat(thickness: float, height: float, angle: float, radius: float) -> bool:

@@ -1,7 +1,6 @@
 """The fatigue notch factor Kf: the largest principal stress at a small depth under each toe."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,10 +12,11 @@ from weldscan.seam import SIDES, SURFACES
 from weldscan.stress._options import StressOptions
 from weldscan.stress.plane._curves import Unsolvable
 from weldscan.stress.plane._cuts import Bodies, Body, Part, Solved
-from weldscan.stress.plane.solver._solve import InnerStress, Side
+from weldscan.stress.plane.solver._solve import Probed, Side, inner_stresses
 from weldscan.stress.plane.surface._followed import Detail, Followed, followed_surface
 
 _DEEPEST = 0.25  # of the thickness; deeper down the stress is the plate's and no longer the toe's
+_TOO_DEEP = f"--kf-depth is over {_DEEPEST:g} of the thickness"
 
 # Shares of Kf, sized on simulated scans of toes that are not arcs.
 _SOLVER_U = 0.002
@@ -45,8 +45,8 @@ def kf_findings(
     sections: Sections, toes: Table, options: StressOptions, wanted: np.ndarray
 ) -> tuple[Solved[list[ToeKf]], Findings]:
     """Solve the sections at the `wanted` indexes. The summary is the step's `field`."""
-    bodies = kf_bodies(sections, toes, options)
-    solved = bodies.solve(wanted, lambda body: _read_body(body, options))
+    bodies, depth = kf_bodies(sections, toes, options), options.kf_depth
+    solved = bodies.solve(wanted, lambda some: _read_bodies(some, options.load, depth))
     found = {toe.row: (index, toe) for index, reading in solved.readings.items() for toe in reading}
     if not found:
         return solved, Findings()
@@ -65,28 +65,30 @@ def kf_findings(
     return solved, Findings({"kf": kf, "kf_u": kf_u}, {"field": place}, (), {"stress_field": field})
 
 
-def peaks_under(
-    stress: InnerStress, side: Side, stretches: Sequence[tuple[int, int]], depth: float, is_below: bool = False
-) -> list[tuple[float, int]]:
-    """For each stretch of a side, Kf and the index of the point that it lies under.
-
-    The stress is largest on the rim of the metal that is deep enough, so only that rim is searched.
-    """
-    rims = [_under(side.curve, first, last, depth) for first, last in stretches]
-    values = stress.largest_principal(np.concatenate(rims), depth, is_below)
-    peaks, start = [], 0
-    for (first, _), rim in zip(stretches, rims, strict=True):
-        own, start = values[start : start + len(rim)], start + len(rim)
-        best = int(own.argmax())
-        peaks.append((_crest(own[max(best - 1, 0) : best + 2].tolist()), first + best))
-    return peaks
+def side_kf(sides: list[Side], side: Side, thickness: float, options: StressOptions) -> float:
+    """Under the first toe of one side of a body. Raises Unsolvable."""
+    depth = options.kf_depth
+    if depth > _DEEPEST * thickness:
+        raise Unsolvable(_TOO_DEEP)
+    return _peak(_stress_at(_under(side.curve, *side.toes[0], depth), sides, thickness, options.load, depth, depth))[0]
 
 
-def _crest(values: list[float]) -> float:
-    """The top of the parabola through the highest value and its two neighbours, if it has both."""
-    if len(values) < 3 or not 0 < (bend := 2 * values[1] - values[0] - values[2]) < math.inf:
-        return max(values)
-    return values[1] + (values[2] - values[0]) ** 2 / (8 * bend)
+def _stress_at(
+    points: np.ndarray, sides: list[Side], thickness: float, load: str, depth: float, skin: float, below: bool = False
+) -> np.ndarray:
+    (stress,) = inner_stresses([Probed(sides, thickness, points, np.full(len(points), below))], load, depth, skin)
+    if isinstance(stress, Unsolvable):
+        raise stress
+    return stress
+
+
+def _peak(values: np.ndarray) -> tuple[float, int]:
+    """The top of the parabola through the highest value and its two neighbours, if it has both; and its index."""
+    best = int(values.argmax())
+    near = values[max(best - 1, 0) : best + 2].tolist()
+    if len(near) < 3 or not 0 < (bend := 2 * near[1] - near[0] - near[2]) < math.inf:
+        return max(near), best
+    return near[1] + (near[2] - near[0]) ** 2 / (8 * bend), best
 
 
 def _under(curve: np.ndarray, first: int, last: int, depth: float) -> np.ndarray:
@@ -95,28 +97,38 @@ def _under(curve: np.ndarray, first: int, last: int, depth: float) -> np.ndarray
     return curve[first : last + 1] - chords * (1j * depth / np.abs(chords))
 
 
-def check_depth(depth: float, thickness: float) -> None:
-    if depth > _DEEPEST * thickness:
-        raise Unsolvable(f"--kf-depth is over {_DEEPEST:g} of the thickness")
+def _read_bodies(bodies: list[Body[Followed]], load: str, depth: float) -> list[list[list[ToeKf]] | Unsolvable]:
+    stresses = inner_stresses([_probed(body, depth) for body in bodies], load, depth, depth)
+    readings: list[list[list[ToeKf]] | Unsolvable] = []
+    for body, stress in zip(bodies, stresses, strict=True):
+        if depth > _DEEPEST * body.thickness:
+            readings.append(Unsolvable(_TOO_DEEP))
+        else:
+            readings.append(stress if isinstance(stress, Unsolvable) else _read(body, stress, depth))
+    return readings
 
 
-def _read_body(body: Body[Followed], options: StressOptions) -> list[list[ToeKf]]:
-    check_depth(options.kf_depth, body.thickness)
+def _probed(body: Body[Followed], depth: float) -> Probed:
+    """The stress is largest on the rim of the metal that is deep enough, so only that rim is searched."""
     sides = body.sides
     if body.parts[0].section.joint != "butt":  # the toe on the attachment has too little stress to need fine elements
         sides = [replace(side, toes=side.toes[:1]) if side.is_read else side for side in sides]
-    stress = InnerStress(sides, body.thickness, options.load, options.kf_depth)
-    return [_read(stress, part, options.kf_depth) for part in body.parts]
+    points = np.concatenate([_under(part.side.curve, *toe, depth) for part in body.parts for toe in part.side.toes])
+    on_top = sum(last + 1 - first for first, last in body.parts[0].side.toes)
+    return Probed(sides, body.thickness, points, np.arange(len(points)) >= on_top)
 
 
-def _read(stress: InnerStress, part: Part[Followed], depth: float) -> list[ToeKf]:
-    surface = part.surface
-    peaks = peaks_under(stress, part.side, part.side.toes, depth, part.is_below)
-    return [
-        ToeKf(edge.toe.row, max(kf, 0.0), _uncertainty(kf, surface.details[edge.toe.row], surface.cap_u, depth), index)
-        for edge, (kf, index) in zip((surface.left, surface.right), peaks, strict=True)
-        if edge.is_seen and math.isfinite(kf)
-    ]
+def _read(body: Body[Followed], stress: np.ndarray, depth: float) -> list[list[ToeKf]]:
+    readings: list[list[ToeKf]] = []
+    for part in body.parts:
+        surface, toes = part.surface, []
+        for edge, (first, last) in zip((surface.left, surface.right), part.side.toes, strict=True):
+            (kf, index), stress = _peak(stress[: last + 1 - first]), stress[last + 1 - first :]
+            if edge.is_seen and math.isfinite(kf):
+                kf_u = _uncertainty(kf, surface.details[edge.toe.row], surface.cap_u, depth)
+                toes.append(ToeKf(edge.toe.row, max(kf, 0.0), kf_u, first + index))
+        readings.append(toes)
+    return readings
 
 
 def _uncertainty(kf: float, detail: Detail, cap_u: float, depth: float) -> float:
@@ -136,8 +148,8 @@ def _field(body: Body[Followed], part: Part[Followed], index: int, options: Stre
     local = (place - scanned[feet]) / (scanned[feet + 1] - scanned[feet - 1])
     points = curve[feet] + local * (curve[feet + 1] - curve[feet - 1])
     is_metal = (local.imag < 0) & ((-1 if part.is_below else 1) * points.imag > -body.thickness / 2)
-    stress = InnerStress(body.sides, body.thickness, options.load, depth / 2)
-    value = stress.largest_principal(points[is_metal], _FIELD_SKIN * depth, part.is_below)
+    skin = _FIELD_SKIN * depth
+    value = _stress_at(points[is_metal], body.sides, body.thickness, options.load, depth / 2, skin, part.is_below)
     place = place[is_metal][np.isfinite(value)]
     way = -1 if part.surface.is_mirrored else 1
     field = {"x": way * place.real, "z": place.imag, "stress": value[np.isfinite(value)]}

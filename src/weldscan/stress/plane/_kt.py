@@ -7,7 +7,7 @@ import numpy as np
 from weldscan._base.table import Table
 from weldscan.geometry import Section, Sections
 from weldscan.stress._options import LOADS, StressOptions
-from weldscan.stress.plane._curves import arc_length, mirror, points_at
+from weldscan.stress.plane._curves import Unsolvable, arc_length, mirror, points_at
 from weldscan.stress.plane._cuts import Bodies, Body, Part, Solved
 from weldscan.stress.plane.solver._solve import SideStress, solve
 from weldscan.stress.plane.surface._edges import Surface
@@ -36,7 +36,7 @@ def solve_kt(
     sections: Sections, toes: Table, options: StressOptions, wanted: np.ndarray, radius: float | None = None
 ) -> Solved[SectionKt]:
     """Solve the sections at the `wanted` indexes, with every toe rounded to `radius` if that is given."""
-    return Bodies(sections, toes, options, lambda section: kt_surface(section, radius)).solve(wanted, _read_body)
+    return Bodies(sections, toes, options, lambda section: kt_surface(section, radius)).solve(wanted, _read_bodies)
 
 
 def kt_by_row(solved: Solved[SectionKt], rows: int) -> np.ndarray:
@@ -62,8 +62,14 @@ def _left_reshaped(surface: Surface, radius: float | None) -> Surface:
     return left_filled(surface, surface.left.bound) if np.isfinite(surface.left.bound) else surface
 
 
-def _read_body(body: Body[Surface]) -> list[SectionKt]:
-    return [_read(part, stress) for part, stress in zip(body.parts, solve(body.sides, body.thickness), strict=True)]
+def _read_bodies(bodies: list[Body[Surface]]) -> list[list[SectionKt] | Unsolvable]:
+    readings: list[list[SectionKt] | Unsolvable] = []
+    for body in bodies:
+        try:
+            readings.append(list(map(_read, body.parts, solve(body.sides, body.thickness))))
+        except Unsolvable as error:
+            readings.append(error)
+    return readings
 
 
 def _read(part: Part[Surface], solved: SideStress) -> SectionKt:

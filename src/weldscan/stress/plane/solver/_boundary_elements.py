@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from weldscan._compiled.jit import kernel, leaf
+from weldscan._compiled.jit import leaf, routine
 
 GAUSS_POINTS = np.array([-0.8611363115940526, -0.3399810435848563, 0.3399810435848563, 0.8611363115940526])
 GAUSS_WEIGHTS = np.array([0.3478548451374538, 0.6521451548625461, 0.6521451548625461, 0.3478548451374538])
@@ -22,8 +22,9 @@ _STRIDE = 0.7  # of the distance to a nearer node: the pieces that are as good
 _LEAST_STRIDE = 1e-4  # of half an element: ends the approach to a node on the element itself
 
 
+@routine
 def assemble(
-    x: np.ndarray, z: np.ndarray, lasts: np.ndarray, plates: np.ndarray, care: float = 1.0
+    x: np.ndarray, z: np.ndarray, lasts: np.ndarray, plates: np.ndarray, care: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """Somigliana's identity at each node, but for the node's own terms. `care` makes the integration finer.
 
@@ -35,7 +36,7 @@ def assemble(
     return matrix, loads
 
 
-@kernel
+@leaf
 def _add_elements(
     x: np.ndarray,
     z: np.ndarray,

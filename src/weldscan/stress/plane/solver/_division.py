@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from weldscan._compiled.jit import kernel, leaf
+from weldscan._compiled.jit import leaf, routine
 from weldscan._compiled.numeric import clamp, norm
-from weldscan.stress.plane._curves import Unsolvable, point_at
+from weldscan.stress.plane._curves import point_at
 
 MAX_ELEMENTS = 1000  # 50 MB and a second or two; a usual section has 100 to 200
-FIRST, LAST, IS_READ, CLOSES_LOOP = range(4)  # columns of the table of sides
+FIRST, LAST, IS_READ, IS_LOADED, CLOSES_LOOP = range(5)  # columns of the table of sides
+X, Z, LENGTH, PLATE = range(4)  # rows of the table of nodes; PLATE is by element
 
 _CONCAVE_TURN_RAD = math.radians(10)  # per element; this is where stress peaks
 _CONVEX_TURN_RAD = math.radians(25)
@@ -22,24 +23,28 @@ _SHORTEST = 1e-6  # thicknesses
 # a share of the depth: finer detail dies out on the way down.
 _DEEP_LENGTH, _DEEP_SHORTEST = 1.1, 0.2
 _STEPS = 2  # for each element, at which the wanted length is found
-_X, _Z, _SIZE = range(3)
+_SIZE = 2  # the row of the seeds after X and Z
 
 
+@routine
 def divide(
-    curve: np.ndarray, sides: np.ndarray, toes: np.ndarray, depth: float, fineness: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Returns the nodes' x, z and arc length; each element's last node and side; and the curve's own arc lengths.
+    curve: np.ndarray,
+    sides: np.ndarray,
+    toes: np.ndarray,
+    depth: float,
+    fineness: float,
+    along: np.ndarray,
+    nodes: np.ndarray,
+    links: np.ndarray,
+) -> int:
+    """Returns the number of elements, or 0 if `links` has no room for them.
 
-    `curve` holds the sides end to end, in thicknesses. `toes` are (first, last) indexes into it.
+    `curve` holds the sides end to end, in thicknesses, and `toes` are (first, last) indexes into it. Fills in `along`,
+    its arc lengths; `nodes`, by rows X, Z, LENGTH and PLATE; and `links`, each element's last node and its side.
     """
-    most, fineness = int(MAX_ELEMENTS * max(fineness, 1)), float(fineness)
-    along, seeds = np.empty(len(curve)), np.empty((3, len(curve)))
-    nodes, links, marks = np.empty((3, 2 * most)), np.empty((2, most), np.int64), np.empty(_STEPS * most + 1)
+    seeds, marks = np.empty((3, len(curve))), np.empty(_STEPS * links.shape[1] + 1)
     seed_count = _find_seeds(curve, sides, toes, depth, fineness, along, seeds)
-    count = _place_nodes(curve, along, sides, seeds, seed_count, fineness, marks, nodes, links)
-    if not count:
-        raise Unsolvable(f"its shape needs more than {MAX_ELEMENTS} elements (check the thickness)")
-    return nodes[:, : 2 * count], links[0, :count], links[1, :count], along
+    return _place_nodes(curve, along, sides, seeds, seed_count, fineness, marks, nodes, links)
 
 
 @leaf
@@ -51,7 +56,7 @@ def _turn(curve: np.ndarray, index: int) -> float:
     return sine if ax * bx + az * bz > 0 else math.copysign(1.0, sine)
 
 
-@kernel
+@leaf
 def _find_seeds(
     curve: np.ndarray,
     sides: np.ndarray,
@@ -78,10 +83,10 @@ def _find_seeds(
             bend = 2 * _turn(curve, index) / (along[index + 1] - along[index - 1])
             size = _own_size(bend, toe_turn if index <= toe_end else math.nan, sides[side, IS_READ], depth) / fineness
             x, z = curve[index].real, curve[index].imag
-            apart = norm(x - seeds[_X, count - 1], z - seeds[_Z, count - 1]) if count else math.inf
+            apart = norm(x - seeds[X, count - 1], z - seeds[Z, count - 1]) if count else math.inf
             is_new = apart > size / _STEPS or size < 0.85 * seeds[_SIZE, count - 1]
             if size < _LONGEST and (not count or (is_new and size < seeds[_SIZE, count - 1] + _GROWTH * apart)):
-                seeds[_X, count], seeds[_Z, count], seeds[_SIZE, count], count = x, z, size, count + 1
+                seeds[X, count], seeds[Z, count], seeds[_SIZE, count], count = x, z, size, count + 1
     return count
 
 
@@ -104,13 +109,13 @@ def _size_at(x: float, z: float, seeds: np.ndarray, count: int, fineness: float)
     """A seed also refines what lies across the metal from it, or round a corner."""
     size, growth = _LONGEST / fineness, _GROWTH / fineness
     for seed in range(count):
-        dx, dz, room = x - seeds[_X, seed], z - seeds[_Z, seed], size - seeds[_SIZE, seed]
+        dx, dz, room = x - seeds[X, seed], z - seeds[Z, seed], size - seeds[_SIZE, seed]
         if growth * growth * (dx * dx + dz * dz) < room * abs(room):
             size = seeds[_SIZE, seed] + growth * math.sqrt(dx * dx + dz * dz)
     return size
 
 
-@kernel
+@leaf
 def _place_nodes(
     curve: np.ndarray,
     along: np.ndarray,
@@ -145,8 +150,9 @@ def _place_nodes(
             step = int(place) if place < steps else steps - 1
             stop = marks[step] + (place - step) * (marks[step + 1] - marks[step])
             for node in range(2 * count, 2 * count + 2):
-                nodes[2, node] = (start + stop) / 2 if node % 2 else start
-                nodes[_X, node], nodes[_Z, node] = point_at(own, lengths, nodes[2, node])
+                nodes[LENGTH, node] = (start + stop) / 2 if node % 2 else start
+                nodes[X, node], nodes[Z, node] = point_at(own, lengths, nodes[LENGTH, node])
+            nodes[PLATE, count] = end - lengths[0] if sides[side, IS_LOADED] else 0.0
             links[0, count], links[1, count], start, count = 2 * count + 2, side, stop, count + 1
         if sides[side, CLOSES_LOOP]:
             links[0, count - 1], loop_start = 2 * loop_start, count

@@ -21,7 +21,7 @@ _SHARE = -0.1  # of the pressure's equation that is added to a node's own; the s
 def displacements_round_holes(
     nodes: np.ndarray, lasts: np.ndarray, plates: np.ndarray, matrix: np.ndarray, loads: np.ndarray, first: int
 ) -> np.ndarray:
-    """As `displacements`. The holes' elements are those from `first` on."""
+    """For each load, the x and then the z of every displacement. The holes' elements are those from `first` on."""
     own = -matrix.sum(axis=0, dtype=float)  # a rigid shift needs no force
     if not (np.abs(own[0] + own[2] - 1) < 1).all():  # the trace is the angle of the metal round the node, over π
         raise Unsolvable("its outline cuts itself or the root (check the thickness)")

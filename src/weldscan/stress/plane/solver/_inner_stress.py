@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from weldscan._compiled.jit import kernel
+from weldscan._compiled.jit import leaf, routine
 from weldscan.stress.plane.solver._boundary_elements import GAUSS_POINTS, GAUSS_WEIGHTS
 
 _PIECE = 1.5  # of the distance to the nearest point: four Gauss points on such a piece are good to 0.03 %
@@ -17,6 +17,7 @@ _CLEARANCE = 0.95  # of the depth; the elements do not follow the curve exactly
 _X, _Z, _PHI_X, _PHI_Z, _PSI_X, _PSI_Z = range(6)
 
 
+@routine
 def largest_principal(
     x: np.ndarray,
     z: np.ndarray,
@@ -24,19 +25,19 @@ def largest_principal(
     plates: np.ndarray,
     moved: np.ndarray,
     is_bending: bool,
-    sign: float,
     points: np.ndarray,
+    signs: np.ndarray,
     depth: float,
-) -> np.ndarray:
-    """At each point, under the load times `sign`; -inf where the boundary is nearer than `depth`."""
-    pieces, stress = np.empty(len(lasts), np.int64), np.empty(len(points))
+    stress: np.ndarray,
+) -> None:
+    """Fill it in at each point, under the load times that point's sign; -inf where the boundary is within `depth`."""
+    pieces = np.empty(len(lasts), np.int64)
     sources = np.empty((6, len(GAUSS_POINTS) * _count_pieces(x, z, lasts, points, depth, pieces)))
     _place_sources(x, z, lasts, plates, moved, is_bending, pieces, sources)
-    _sum_sources(sources, points, _CLEARANCE * depth, sign, stress)
-    return stress
+    _sum_sources(sources, points, _CLEARANCE * depth, signs, stress)
 
 
-@kernel
+@leaf
 def _count_pieces(
     x: np.ndarray, z: np.ndarray, lasts: np.ndarray, points: np.ndarray, depth: float, pieces: np.ndarray
 ) -> int:
@@ -56,7 +57,7 @@ def _count_pieces(
     return total
 
 
-@kernel
+@leaf
 def _place_sources(
     x: np.ndarray,
     z: np.ndarray,
@@ -87,8 +88,10 @@ def _place_sources(
             source += 1
 
 
-@kernel
-def _sum_sources(sources: np.ndarray, points: np.ndarray, clearance: float, sign: float, stress: np.ndarray) -> None:
+@leaf
+def _sum_sources(
+    sources: np.ndarray, points: np.ndarray, clearance: float, signs: np.ndarray, stress: np.ndarray
+) -> None:
     for index in range(len(points)):
         px, pz = points[index].real, points[index].imag
         mean = shear_x = shear_z = too_near = 0.0
@@ -102,5 +105,5 @@ def _sum_sources(sources: np.ndarray, points: np.ndarray, clearance: float, sign
             bx = sources[_PSI_X, source] - (ax * rx + az * rz)
             bz = sources[_PSI_Z, source] - (az * rx - ax * rz)
             mean, shear_x, shear_z = mean - az, shear_x + bx * ix - bz * iz, shear_z + bx * iz + bz * ix
-        largest = (sign * mean + math.sqrt(shear_x * shear_x + shear_z * shear_z) / 2) / math.pi
+        largest = (signs[index] * mean + math.sqrt(shear_x * shear_x + shear_z * shear_z) / 2) / math.pi
         stress[index] = -math.inf if too_near else largest

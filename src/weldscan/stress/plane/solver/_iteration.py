@@ -8,26 +8,27 @@ import math
 
 import numpy as np
 
-from weldscan._compiled.jit import kernel, leaf
-from weldscan.stress.plane._curves import Unsolvable
+from weldscan._compiled.jit import leaf, routine
 
 _TOLERANCE = 1e-6  # of the right-hand side; the stress is then within 0.01 %
 _MOST_STEPS = 400  # a usual section needs 30, and a plate 100 times as long as thick about 200
+CROSSED, STALLED = -1, -2
 
 
-def displacements(x: np.ndarray, z: np.ndarray, matrix: np.ndarray, loads: np.ndarray) -> np.ndarray:
-    """For each right-hand side, the x and then the z of every node's displacement."""
-    own, turn, moved = np.zeros((3, len(x))), np.empty(2 * len(x)), np.zeros(loads.shape)
+@routine
+def displace(x: np.ndarray, z: np.ndarray, matrix: np.ndarray, loads: np.ndarray, moved: np.ndarray) -> int:
+    """For each right-hand side, fill in the x and then the z of every node's displacement. Returns 0 or a fault."""
+    own, turn = np.zeros((3, len(x))), np.empty(2 * len(x))
     if not _prepare(x, z, matrix, own, turn):
-        raise Unsolvable("its outline cuts itself or the underside (check the thickness)")
+        return CROSSED
     basis, triangle = np.empty((_MOST_STEPS + 1, len(turn))), np.empty((_MOST_STEPS + 3, _MOST_STEPS + 1))
     for number in range(len(loads)):
-        if not _iterate(matrix, own, turn, loads[number], basis, triangle, moved[number]):
-            raise Unsolvable("its outline is degenerate, or too slender (check the thickness)")
-    return moved
+        if not _iterate(matrix, own, turn, loads[number], basis, triangle, moved[number, : len(turn)]):
+            return STALLED
+    return 0
 
 
-@kernel
+@leaf
 def _prepare(x: np.ndarray, z: np.ndarray, matrix: np.ndarray, own: np.ndarray, turn: np.ndarray) -> bool:
     """Fill in each node's own terms and a rigid turn of unit length. False if the boundary crosses itself."""
     count = len(x)
@@ -84,7 +85,7 @@ def _multiply(matrix: np.ndarray, own: np.ndarray, turn: np.ndarray, moved: np.n
             up[node] += xz_a * ua + zz_a * wa + xz_b * ub + zz_b * wb
 
 
-@kernel
+@leaf
 def _iterate(
     matrix: np.ndarray,
     own: np.ndarray,
@@ -98,7 +99,7 @@ def _iterate(
     cosines, sines, rest = triangle[-3], triangle[-2], triangle[-1]
     rest[0] = size = math.sqrt(_dot(load, load))
     for index in range(len(load)):
-        basis[0, index] = load[index] / size
+        basis[0, index], moved[index] = load[index] / size, 0.0
     for step in range(_MOST_STEPS):
         new, column = basis[step + 1], triangle[step]
         _multiply(matrix, own, turn, basis[step], new)

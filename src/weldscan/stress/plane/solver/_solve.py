@@ -3,16 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 import numpy as np
 
 from weldscan.stress._options import LOADS
-from weldscan.stress.plane.solver._boundary_elements import assemble
-from weldscan.stress.plane.solver._division import FIRST, divide
+from weldscan.stress.plane._curves import Unsolvable
+from weldscan.stress.plane.solver._division import FIRST, LENGTH, MAX_ELEMENTS, PLATE, X, Z
 from weldscan.stress.plane.solver._holes import CARE, displacements_round_holes
-from weldscan.stress.plane.solver._inner_stress import largest_principal
-from weldscan.stress.plane.solver._iteration import displacements
+from weldscan.stress.plane.solver._iteration import CROSSED, STALLED
+from weldscan.stress.plane.solver._kernels import Elements, Outlines, assemble_body, solve_bodies
 
+_FAULTS = {
+    0: f"its shape needs more than {MAX_ELEMENTS} elements (check the thickness)",
+    CROSSED: "its outline cuts itself or the underside (check the thickness)",
+    STALLED: "its outline is degenerate, or too slender (check the thickness)",
+}
 _STRESS_POINTS = np.array([-1.0, 1.0]) / math.sqrt(3)  # where in an element, from -1 to 1, the strain is best
 
 
@@ -36,6 +42,17 @@ class SideStress:
     """(n, 2): over nominal stress, in tension and in bending with the top in tension."""
 
 
+@dataclass(frozen=True)
+class Probed:
+    """A body, as `solve` takes it, and the points of its metal where the stress is wanted."""
+
+    sides: Sequence[Side]
+    thickness: float
+    points: np.ndarray
+    is_below: np.ndarray
+    """For each point, whether bending is to stretch the underside and not the top."""
+
+
 def solve(
     sides: Sequence[Side], thickness: float, fineness: float = 1.0, holes: Sequence[Sequence[Side]] = ()
 ) -> list[SideStress]:
@@ -43,58 +60,75 @@ def solve(
 
     `sides` run clockwise round the body and each hole's anticlockwise, so that all have the air on their left.
     """
-    body = _Elements([sides, *holes], thickness, 0.0, fineness)
-    matrix, loads = assemble(body.x, body.z, body.lasts, body.plates, CARE if holes else 1.0)
+    outline, fineness = _outline([sides, *holes], thickness), float(fineness)
+    (along, nodes, links), moved = _room(len(outline[0]), fineness)
     if holes:
-        first = int(np.searchsorted(body.owners, len(sides)))
-        moved = displacements_round_holes(body.x + 1j * body.z, body.lasts, body.plates, matrix, loads, first).T
+        matrix, loads = assemble_body(outline, fineness, CARE, (along, nodes, links))
+        count = len(matrix) // 2
     else:
-        moved = displacements(body.x, body.z, matrix, loads).T
-    strain = body.slopes(moved[: len(body.x)] + 1j * moved[len(body.x) :]) / body.slopes(body.x + 1j * body.z)
-    lengths = body.lengths[1::2, None] + (body.lengths[1::2] - body.lengths[::2])[:, None] * _STRESS_POINTS
-    places = np.interp(lengths, body.along, np.arange(len(body.along)))
+        starts, counts = np.array([(0, 0, 0, 0), (*map(len, outline), 0)]), np.empty(1, np.int64)
+        probes, cases = (np.empty(0, complex), np.empty(0), np.empty(0)), (0, len(LOADS))
+        solve_bodies(outline, starts, np.zeros((1, 2)), fineness, cases, probes, (along, nodes, links), moved, counts)
+        count = int(counts[0])
+    if count in _FAULTS:
+        raise Unsolvable(_FAULTS[count])
+    places, (lasts, owners) = nodes[X, : 2 * count] + 1j * nodes[Z, : 2 * count], links[:, :count]
+    if holes:
+        first = int(np.searchsorted(owners, len(sides)))
+        moved = displacements_round_holes(places, lasts, nodes[PLATE, :count], matrix, loads, first)
+    strain = _slopes((moved[:, : 2 * count] + 1j * moved[:, 2 * count : 4 * count]).T, lasts) / _slopes(places, lasts)
+    ends, middles = nodes[LENGTH, : 2 * count].reshape(-1, 2).T
+    indexes = np.interp(middles[:, None] + (middles - ends)[:, None] * _STRESS_POINTS, along, np.arange(len(along)))
     return [
-        SideStress(places[own].ravel() - body.table[number, FIRST], strain.real[own].reshape(-1, len(LOADS)))
-        for number, side in enumerate(body.sides)
+        SideStress(indexes[own].ravel() - outline[1][number, FIRST], strain.real[own].reshape(-1, len(LOADS)))
+        for number, side in enumerate(chain(sides, *holes))
         if side.is_read
-        for own in [body.owners == number]
+        for own in [owners == number]
     ]
 
 
-class InnerStress:
-    """A body solved under one load, for the stress at `depth` or more under the toes of its sides."""
+def inner_stresses(bodies: Sequence[Probed], load: str, depth: float, skin: float) -> list[np.ndarray | Unsolvable]:
+    """For each body, the largest principal stress over nominal at its points, or why it has none.
 
-    def __init__(self, sides: Sequence[Side], thickness: float, load: str, depth: float, fineness: float = 1.0):
-        self._body = body = _Elements([sides], thickness, depth, fineness)
-        self._thickness, self._load = thickness, LOADS.index(load)
-        matrix, loads = assemble(body.x, body.z, body.lasts, body.plates)
-        self._moved = displacements(body.x, body.z, matrix, loads[self._load, None])[0]
+    The elements suit points at `depth` under the toes. A point within `skin` of the surface gets -inf.
+    """
+    if not bodies:
+        return []
+    outlines = [_outline([body.sides], body.thickness) for body in bodies]
+    sizes = [(*map(len, outline), len(body.points)) for body, outline in zip(bodies, outlines, strict=True)]
+    starts, counts = np.cumsum([(0, 0, 0, 0), *sizes], axis=0), np.empty(len(bodies), np.int64)
+    curves, sides, toes = (np.concatenate(part) for part in zip(*outlines, strict=True))
+    points = np.concatenate([body.points * (1 / body.thickness) for body in bodies])
+    signs = np.where(np.concatenate([body.is_below for body in bodies]) & (load == "bending"), -1.0, 1.0)
+    depths = np.array([(depth / body.thickness, skin / body.thickness) for body in bodies])
+    stress, cases = np.empty(len(points)), (LOADS.index(load), LOADS.index(load) + 1)
+    elements, moved = _room(max(size[0] for size in sizes), 1.0)
+    solve_bodies((curves, sides, toes), starts, depths, 1.0, cases, (points, signs, stress), elements, moved, counts)
+    return [
+        Unsolvable(_FAULTS[count]) if count in _FAULTS else stress[start:stop]
+        for count, (start, stop) in zip(counts.tolist(), pairwise(starts[:, 3].tolist()), strict=True)
+    ]
 
-    def largest_principal(self, points: np.ndarray, depth: float, is_underside: bool = False) -> np.ndarray:
-        """Over nominal stress; -inf at points nearer the surface than `depth`. Bending stretches the side named."""
-        body, is_bending, scale = self._body, LOADS[self._load] == "bending", 1 / self._thickness
-        elements, sign = (body.x, body.z, body.lasts, body.plates), -1.0 if is_bending and is_underside else 1.0
-        return largest_principal(*elements, self._moved, is_bending, sign, points * scale, depth * scale)
+
+def _outline(loops: Sequence[Sequence[Side]], thickness: float) -> Outlines:
+    rows, toes, first = [], [], 0
+    for loop in loops:
+        for side in loop:
+            rows.append((first, first + len(side.curve) - 1, side.is_read, side.is_loaded, side is loop[-1]))
+            toes += [(first + start, first + stop) for start, stop in side.toes]
+            first += len(side.curve)
+    curve = np.concatenate([side.curve for side in chain(*loops)], dtype=complex) * (1 / thickness)
+    return curve, np.array(rows, np.int64), np.array(toes, np.int64).reshape(-1, 2)
 
 
-class _Elements:
-    def __init__(self, loops: Sequence[Sequence[Side]], thickness: float, depth: float, fineness: float):
-        self.sides = [side for loop in loops for side in loop]
-        rows, toes, plates, first = [], [], [], 0
-        for loop in loops:
-            for side in loop:
-                rows.append((first, first + len(side.curve) - 1, side.is_read, side is loop[-1]))
-                toes += [(first + start, first + stop) for start, stop in side.toes]
-                plates.append(abs(side.curve[-1] - side.curve[0]) / thickness if side.is_loaded else 0.0)
-                first += len(side.curve)
-        self.table, stretches = np.array(rows, np.int64), np.array(toes, np.int64).reshape(-1, 2)
-        curve = np.concatenate([side.curve for side in self.sides], dtype=complex) * (1 / thickness)
-        nodes, self.lasts, self.owners, self.along = divide(curve, self.table, stretches, depth / thickness, fineness)
-        self.x, self.z, self.lengths = nodes[0], nodes[1], nodes[2]
-        self.plates = np.array(plates)[self.owners]
+def _room(points: int, fineness: float) -> tuple[Elements, np.ndarray]:
+    """For the elements of a curve of so many points, and for their displacements."""
+    most = int(MAX_ELEMENTS * max(fineness, 1))
+    return (np.empty(points), np.empty((4, 2 * most)), np.empty((2, most), np.int64)), np.empty((len(LOADS), 4 * most))
 
-    def slopes(self, values: np.ndarray) -> np.ndarray:
-        """(elements, stress points, m): the derivative of (nodes, m) values along each element."""
-        values = values.reshape(len(values), 1, -1)
-        first, middle, last = values[0::2], values[1::2], values[self.lasts]
-        return (last - first) / 2 + (first + last - 2 * middle) * _STRESS_POINTS[:, None]
+
+def _slopes(values: np.ndarray, lasts: np.ndarray) -> np.ndarray:
+    """(elements, stress points, m): the derivative of (nodes, m) values along each element."""
+    values = values.reshape(len(values), 1, -1)
+    first, middle, last = values[0::2], values[1::2], values[lasts]
+    return (last - first) / 2 + (first + last - 2 * middle) * _STRESS_POINTS[:, None]
