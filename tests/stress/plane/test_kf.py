@@ -98,6 +98,15 @@ def test_one_toe_is_solved_if_the_crown_is_in_view(side):
     assert any("Kf is empty" in note and "one toe" in note for note in flank.notes)
 
 
+def test_a_section_whose_other_plate_is_out_of_view_is_solved_like_one_toe():
+    table, sections = measured([replace(butt(), status=("gap", "ok"))], spoil=lambda points: points[points.real > -3])
+    sections.toes["plate_point"][0, 0] = sections.toes["plate_direction"][0, 0] = np.nan
+    found = find_stress(table, sections, FORMULA)[1]
+    assert np.isnan(found.columns["kf"][0])
+    assert found.columns["kf"][1] == pytest.approx(kf_of(butt())[1], abs=2 * found.columns["kf_u"][1])
+    assert any("symmetric" in line for line in found.summary["stress"]["assumptions"])
+
+
 def test_a_hidden_toe_stays_empty_and_the_other_is_solved():
     kf = kf_of(replace(butt(), status=("gap", "ok")), spoil=lambda points: points[np.abs(points.real + 8.5) > 1])
     assert np.isnan(kf[0])
