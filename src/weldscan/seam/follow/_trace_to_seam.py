@@ -8,6 +8,7 @@ from weldscan._compiled.vector import dots
 from weldscan.seam._names import BUTT
 from weldscan.seam._seam import Seam, is_corner, plate_normals, typical
 from weldscan.seam.follow._centre_line import Path, fit_path, interpolate
+from weldscan.seam.follow._plates_crossing import direction_by_plates
 from weldscan.seam.follow._round_corners import path_round_corners
 from weldscan.seam.follow._trace import LONG_STEP_MM, LONGEST_BREAK_MM, Trace
 from weldscan.seam.recognise._probe import Sought, probe_all
@@ -38,7 +39,7 @@ def seam_of_trace(sketch: Sketch, trace: Trace, toes: int, axis: np.ndarray | No
         stations = _probe_along(sketch, path, stations, sought)
         if (np.count_nonzero(stations["plate_lengths"], axis=1) == toes).sum() < _FEWEST_STATIONS / 4:
             return None
-        path = fit_path(stations["centre"], sought.width, trace.is_ring, axis)
+        path = _path_of(stations, trace.is_ring, axis)
     seam = Seam(path, joint, (stations,), trace.is_cut)
     if is_corner(stations) and axis is None and not (path.is_straight and all(trace.is_cut)):
         seam = _round_corners(sketch, seam, sought) or seam
@@ -51,7 +52,7 @@ def with_root(sketch: Sketch, seam: Seam, axis: np.ndarray | None) -> Seam:
         return seam
     surfaces, path = face_first(seam.face, root), seam.path
     if surfaces[0] is root:
-        path = fit_path(root["centre"], typical(root["width"]), path.is_ring, axis)
+        path = _path_of(root, path.is_ring, axis)
     return replace(seam, path=path, surfaces=surfaces)
 
 
@@ -60,6 +61,13 @@ def face_first(one: np.ndarray, other: np.ndarray) -> tuple[np.ndarray, np.ndarr
     ratio = typical(other["width"]) / typical(one["width"])
     is_other = ratio > 1 if abs(ratio - 1) > _SAME_WIDTH else typical(other["rise"]) > typical(one["rise"])
     return (other, one) if is_other else (one, other)
+
+
+def _path_of(stations: np.ndarray, is_ring: bool, axis: np.ndarray | None) -> Path:
+    centres, width = stations["centre"], typical(stations["width"])
+    path = fit_path(centres, width, is_ring, axis)
+    direction = direction_by_plates(path, stations) if axis is None else None
+    return path if direction is None else fit_path(centres, width, is_ring, direction)
 
 
 def _round_corners(sketch: Sketch, seam: Seam, sought: Sought) -> Seam | None:
