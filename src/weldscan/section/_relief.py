@@ -10,8 +10,9 @@ from weldscan._compiled.jit import inlined, kernel
 from weldscan._compiled.numeric import integer
 from weldscan._compiled.vector import Vec, corner, cross, dot, dots, length, minus, moved, times, vec
 from weldscan.seam import Seam, Survey, rolled, typical
+from weldscan.section._path_lookup import Planes, nearest_on_path, path_planes
 from weldscan.section._placement import place_sections
-from weldscan.section._slice import Planes, in_frame, nearest_on_path, path_planes
+from weldscan.section._slice import in_frame
 
 BESIDE_MM = 10.0  # searched for flaws beyond the toes and the ends
 COUNT_BITS, MM_PER_COUNT = 16, 0.001
