@@ -9,7 +9,7 @@ import weldscan
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize(("seed", "name"), enumerate(parts.WELDED))
+@pytest.mark.parametrize(("seed", "name"), list(enumerate(parts.WELDED)))
 def test_a_weld_is_found_whole_and_not_doubted(seed, name):
     assert parts.outcome(name, seed % 3) == "found"
 
