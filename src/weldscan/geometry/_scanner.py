@@ -25,6 +25,8 @@ _GRAINS = np.geomspace(0.05, 0.6, 40)  # tried, as shares of the longest lag
 _VARIOGRAM_ERROR = 0.03  # relative; no real noise follows the model more closely
 _LEAST_TRUSTED = 0.35  # of the whole variance; a smaller one weighs no more, since thinning keeps like neighbours
 _SMOOTH_CHI2 = 25.0  # by which smooth noise must explain the plates better than white noise does
+_THINNED = 0.75  # of the plate's spacing; a toe's points are that much closer only on a thinned mesh
+_THINNED_NOISE = 0.7  # thinning keeps the peaks and troughs of the noise, so the points left overstate it
 _BLUR_PER_GRAIN = 0.85  # smoothing acts on noise and shape alike, but the noise had some grain before it
 _MOST_BLUR_SPACINGS = 1.2  # no scanner samples much finer than it sees: a coarser grain is the plate's own
 _FEWEST_PLATES, _DOUBTFUL_SHARE = 5, 0.6
@@ -79,17 +81,20 @@ def estimate_scanner(cut: Cut, blur: float | None) -> Scanner:
     wanted = min(int(_ENOUGH_POINTS / (cut.counts[:, 1].mean() + 1)) + 2, _MOST_SECTIONS)
     sides = [_side_points(cut, index, end) for index in spread_out(len(cut.placements), wanted) for end in (0, 1)]
     pairs = [_pairs(plate) for _, plate in sides if len(plate) >= _FEWEST_POINTS]
+    spacing = typical(np.array([_spacing(toe) for toe, _ in sides if len(toe) == _TOE_POINTS] or [0.0]))
     noise, smooth, grain, is_wavy = math.inf, 0.0, 0.0, False
     if pairs:
         distances, squares = (np.concatenate([pair[part] for pair in pairs]) for part in (0, 1))
-        smooth, grain, is_wavy = _smooth_part(distances, squares, typical(np.array([pair[2] for pair in pairs])))
+        plate_spacing = typical(np.array([pair[2] for pair in pairs]))
+        smooth, grain, is_wavy = _smooth_part(distances, squares, plate_spacing)
+        is_thinned = len(pairs) >= _FEWEST_PLATES and grain < spacing < _THINNED * plate_spacing
+        smooth *= _THINNED_NOISE if is_thinned else 1.0
         noise = max(math.sqrt(squares.mean()), QUIETEST_MM) if len(squares) >= _FEWEST_PAIRS else noise
     if blur is not None:
         return Scanner(noise, smooth, grain, blur, _GIVEN_BLUR_U * blur, True)
     if is_wavy or not smooth:
         return Scanner(noise, smooth, grain, 0.0, 0.0, False)
-    spacings = [_spacing(toe) for toe, _ in sides if len(toe) == _TOE_POINTS]
-    blur = min(_BLUR_PER_GRAIN * grain, _MOST_BLUR_SPACINGS * typical(np.array(spacings or [0.0])))
+    blur = min(_BLUR_PER_GRAIN * grain, _MOST_BLUR_SPACINGS * spacing)
     if len(pairs) < _FEWEST_PLATES or blur < _BLUR_PER_GRAIN * grain:
         # The grain may well be the plate's own, so it only says how large the blur can be.
         return Scanner(noise, smooth, grain, _DOUBTFUL_SHARE * blur, (1 - _DOUBTFUL_SHARE) * blur, False)

@@ -17,6 +17,7 @@ _ANGLE_ERROR = math.radians(0.15)
 _TRUSTED_ANGLE_U = math.radians(2.0)  # a fit's angle that is less sure gives way to that of the chords
 
 _UNSEEN_BLUR_SPACINGS = 0.7  # blur that a scanner may have though its noise is white
+_ARC_REACH, _BLURRED_REACH = math.sqrt(12), 5.0  # a bend's length in its standard deviations; blur gives it tails
 _USUAL_HINT, _CLEAR_HINT = 2.0, 7.0  # chi² that steps explain by chance, and how much more points to real ones
 _STEP_NEIGHBOURS = 3  # sections to each side
 _SURE = 0.08  # relative uncertainty from noise, below which a radius is no matter of luck
@@ -55,7 +56,7 @@ def record_bends(bends: np.ndarray, scanner: Scanner, are_arcs: float, toes: np.
     scanned, most_blur = np.sqrt(variance + scanner.blur**2), np.maximum(scanner.blur + scanner.blur_u, unseen)
     is_resolved = (by_scanner < MOST_UNCERTAIN) & (scanned > CLEAR_OF_BLUR * most_blur)
     is_resolved &= best["noise_u"] < (MOST_NOISE_U if scanner.is_blur_known else MOST_UNCERTAIN)
-    is_resolved &= math.sqrt(12) * scanned >= best["shortest"]
+    is_resolved &= scanned * (_BLURRED_REACH if scanner.is_blur_known else _ARC_REACH) >= best["shortest"]
     is_resolved &= (are_arcs > 0.5) | ~_may_hide_steps(rows, fits, best, most_blur)
     is_resolved &= ~_is_luck(rows, is_resolved, best["noise_u"])
 
@@ -86,7 +87,7 @@ def _may_hide_steps(rows: np.ndarray, fits: np.ndarray, best: np.ndarray, most_b
     by_steps[crisp["arcs"] > best["arcs"]] = 0.0
     total, count = (_nearby_sum(rows, values, _STEP_NEIGHBOURS) for values in (by_steps, np.ones(len(fits))))
     is_hinted = (by_steps > _USUAL_HINT + _CLEAR_HINT) | (total > _USUAL_HINT * count + _CLEAR_HINT * np.sqrt(count))
-    return (is_hinted & best["is_lone"]) | ((most_blur > BLURS_STEPS_MM) & (best["noise_u"] > SHOWS_STEPS))
+    return ((is_hinted & best["is_lone"]) | (most_blur > BLURS_STEPS_MM)) & (best["noise_u"] > SHOWS_STEPS)
 
 
 def _is_luck(rows: np.ndarray, is_resolved: np.ndarray, noise_u: np.ndarray) -> np.ndarray:
