@@ -37,6 +37,7 @@ def test_folders_are_small():
     assert {folder.name: size for folder, size in sizes.items() if size > 14} == {}
 
 
+@pytest.mark.slow
 def test_a_step_is_entered_only_through_its_init(imports):
     reaching = [
         (module, home)

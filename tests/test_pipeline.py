@@ -47,6 +47,7 @@ def test_units(mesh, result):
     assert_allclose(weldscan.measure(mesh / 25.4, thickness=10, units="in").toes["kt"], result.toes["kt"], rtol=0.002)
 
 
+@pytest.mark.slow
 def test_number_of_threads():
     scan = weldscan.synth(length=90, seed=4).scan
     tables = []
@@ -83,6 +84,7 @@ def test_single_precision_far_from_the_origin_is_warned_of(mesh):
     assert any("move the scan to the origin" in note for note in notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_any_points_give_a_result_or_our_error(seed):
     rng = np.random.default_rng(seed)

@@ -116,6 +116,7 @@ def test_doubtful_tables_are_refused(tmp_path, text, message):
         sheet_of(tmp_path, text).numbers("a")
 
 
+@pytest.mark.slow
 def test_any_text_gives_a_table_or_a_read_error(tmp_path):
     rng, tables = random.Random(0), 0
     pieces = ["a", "b", "1", "2,5", ",", ";", "\t", '"', "\n", "\n", "\r", " ", "total", "mm", "é", "\x1f"]

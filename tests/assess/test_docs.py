@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from assess.made_weld import MadeWeld
 
 from weldscan.assess.fatigue._spectrum import read_spectrum
@@ -14,6 +15,7 @@ def block(page, language):
     return re.search(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)[1]
 
 
+@pytest.mark.slow
 def test_the_company_standard(tmp_path):
     (tmp_path / "ours.toml").write_text(block("quality.md", "toml"))
     welds = (MadeWeld(), MadeWeld(toe_radius_mm=0.9).set(10, 29, undercut_mm=1), MadeWeld().set(10, 30, undercut_mm=1))

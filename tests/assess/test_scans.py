@@ -26,11 +26,13 @@ def graded(simulated, **options):
     return weldscan.measure(weldscan.synth(**simulated).scan, **options).summary["quality"]
 
 
+@pytest.mark.slow
 def test_a_sound_weld_is_level_b():
     quality = graded(BUTT, require="B")
     assert (quality["level"], quality["borderline"], quality["meets_requirement"]) == ("B", False, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "changes", "name", "level"),
     [
@@ -49,12 +51,14 @@ def test_a_planted_imperfection(shape, changes, name, level):
     assert (stretch["from_mm"], stretch["to_mm"]) == pytest.approx((11, 18), abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("end", "level"), [(16, "C"), (28, "fail")])
 def test_shallow_undercut_in_sheet_must_be_short(end, level):
     simulated = BUTT | {"geometry": planted(11, end, undercut_left_mm=(0, 0.2))}
     assert imperfection(graded(simulated, thickness=3), "undercut")["level"] == level
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("simulated", "name", "level"),
     [
@@ -78,11 +82,13 @@ def test_an_imperfection_all_along(simulated, name, level):
     assert imperfection(graded(simulated, air=air), name)["at_best"] == level
 
 
+@pytest.mark.slow
 def test_holes_in_the_scan_leave_the_level_unconfirmed():
     quality = graded(BUTT | {"holes": 12}, require="D")
     assert (quality["level"], quality["at_best"], quality["meets_requirement"]) == (None, "B", False)
 
 
+@pytest.mark.slow
 def test_a_thin_throat_is_found_and_goes_into_a_strength_check(tmp_path):
     simulated = weldscan.synth(**FILLET, geometry=planted(11, 16, width_mm=(10, 9)))
     least = np.nanmin(simulated.truth["throat_mm"])
@@ -100,6 +106,7 @@ def test_a_thin_throat_is_found_and_goes_into_a_strength_check(tmp_path):
     assert weldscan.check(tmp_path / "case.toml")["values"]["throat_mm"] == pytest.approx(least, abs=0.06)
 
 
+@pytest.mark.slow
 def test_notch_life_is_shortest_at_the_steep_toe_and_ignores_the_measured_radius():
     def fatigue(radius):
         simulated = BUTT | {"radius": radius, "geometry": planted(11, 18, angle_right_deg=(24, 45))}
@@ -123,6 +130,7 @@ def test_km_comes_from_the_measured_offset_and_kink():
     assert result.summary["fatigue"]["nominal"]["km"] == pytest.approx(expected, rel=0.02)
 
 
+@pytest.mark.slow
 def test_the_command_exits_by_the_requirement_and_the_report_opens_with_the_verdict(tmp_path):
     name = "<b>Ours</b>"
     scan, standard, out = tmp_path / "weld.stl", tmp_path / "ours.toml", tmp_path / "out"

@@ -68,6 +68,7 @@ def test_a_plot_replaces_our_own_and_moves_any_other_file_aside(kind, tmp_path):
     assert [path.read_text() for path in tmp_path.glob("replaced-*/*")] == ["mine"]
 
 
+@pytest.mark.slow
 def test_the_plot_shows_kt_over_the_range(tmp_path):
     assert run("--plot", tmp_path / "kt.png", "--vary", "angle", "--range", "10:70").exit_code == 0
     assert (tmp_path / "kt.png").read_bytes().startswith(b"\x89PNG")

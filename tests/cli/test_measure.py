@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 
+@pytest.mark.slow
 def test_writes_results_and_leads_with_the_worst_toe(run, stl):
     done = run(stl, "--thickness", 10)
     assert done.exit_code == 0
@@ -18,6 +19,7 @@ def test_writes_results_and_leads_with_the_worst_toe(run, stl):
     assert names == {"toes.csv", "flaws.csv", "summary.json", "sections.npz", "tables.npz", "report.html"}
 
 
+@pytest.mark.slow
 def test_without_a_thickness_kt_is_empty_and_a_note_says_why(run, stl):
     summary = json.loads(run(stl, "--json", "--no-report").stdout)
     assert summary["critical"]["ranked_by"] == "toe_radius_mm"
@@ -26,6 +28,7 @@ def test_without_a_thickness_kt_is_empty_and_a_note_says_why(run, stl):
         assert {row["kt"] for row in csv.DictReader(file)} == {""}
 
 
+@pytest.mark.slow
 def test_bands_include_their_ends_and_are_summarised(run, stl):
     summary = json.loads(run(stl, "--bands", "1:2,5:6.5", "--step", 0.5, "--json", "--no-report").stdout)
     assert {group["band"]: group["toes"] for group in summary["statistics"] if group["side"] == "left"} == {
@@ -50,6 +53,7 @@ def test_profile_lists_the_stages(run, stl):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "flags", "message"),
     [
@@ -83,6 +87,7 @@ def test_bad_input_gives_one_message_and_spares_earlier_results(run, stl, mesh, 
     assert {path: path.read_bytes() for path in Path("out").iterdir()} == before
 
 
+@pytest.mark.slow
 def test_the_main_job_imports_no_heavy_library(stl, tmp_path):
     script = "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from weldscan.cli import main; main()"
     command = [sys.executable, "-c", script, "measure", stl, "--thickness", "10", "--no-report", "--out", tmp_path]
@@ -92,6 +97,7 @@ def test_the_main_job_imports_no_heavy_library(stl, tmp_path):
     assert not {"pandas", "matplotlib", "jinja2", "rich", "trimesh", "scipy.linalg", "scipy.spatial"} & set(loaded)
 
 
+@pytest.mark.slow
 def test_the_sample_follows_the_published_specimen(run):
     root = Path(__file__).parents[2]
     assert run(root / "sample_scans/b3.stl", "--thickness", 10, "--no-report").exit_code == 0

@@ -18,6 +18,7 @@ def as_excel_reads(text):
     return re.sub("_x([0-9A-F]{4})_", lambda code: chr(int(code[1], 16)), text)
 
 
+@pytest.mark.slow
 def test_toes_and_statistics_are_numbers(judged):
     sheets = sheets_of(judged)
     assert list(sheets) == ["Summary", "Toes", "Statistics", "Flaws"]

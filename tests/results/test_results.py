@@ -83,6 +83,7 @@ def test_changed_newer_or_missing_results_are_refused(result, tmp_path):
         weldscan.load_results(tmp_path)
 
 
+@pytest.mark.slow
 def test_saved_settings_measure_the_same_again(mesh):
     first = weldscan.measure(mesh, thickness=10, bands="2:4", axis="x", kt="goo")
     assert weldscan.measure(mesh, **first.summary["settings"]).summary == first.summary
@@ -101,6 +102,7 @@ def test_the_docs_name_every_column_option_and_public_name():
     assert all(getattr(weldscan, name) for name in weldscan.__all__)
 
 
+@pytest.mark.slow
 def test_the_python_example_of_the_docs_runs(tmp_path, monkeypatch):
     code = re.search(r"```python\n(.*?)```", (ROOT / "docs/measure.md").read_text(encoding="utf-8"), re.DOTALL)[1]
     monkeypatch.chdir(tmp_path)

@@ -28,6 +28,7 @@ def same(scan, points):
     return np.array_equal(np.unique(scan.coordinates, axis=0), np.unique(points, axis=0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["few", "half", "edges", "most"])
 @pytest.mark.parametrize("codes", [[-32.768], [0], [99.99], [-52.4288, -52.4287, -52.4286], [-64.3914, 0]], ids=str)
 @pytest.mark.parametrize("noise", [0, 0.003])

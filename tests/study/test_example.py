@@ -10,6 +10,7 @@ import weldscan
 EXAMPLE = Path(__file__).parent.parent.parent / "examples" / "study.py"
 
 
+@pytest.mark.slow
 def test_the_simulated_study_finds_what_was_planted(tmp_path):
     subprocess.run([sys.executable, EXAMPLE, tmp_path, "--small"], check=True, timeout=600)
     results = tmp_path / "results"

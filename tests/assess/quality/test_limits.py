@@ -69,6 +69,7 @@ def rank(standard, name, weld, end=59, **planted):
     return [*quality["levels"], "fail"].index(imperfection(quality, name)["level"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("standard", "name", "weld", "column", "limits"), CASES)
 def test_a_value_passes_at_its_limit_and_fails_just_past_it(standard, name, weld, column, limits):
     for limit in set(limits):
@@ -76,6 +77,7 @@ def test_a_value_passes_at_its_limit_and_fails_just_past_it(standard, name, weld
             assert rank(standard, name, weld, **{column: value}) == sum(value > each for each in limits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("thickness", "nominal", "deficits"), [(3, 2, (0, 0.2, 0.4)), (10, 5, (0, 0.8, 0.8)), (30, 20, (0, 1, 2))]
 )
@@ -87,6 +89,7 @@ def test_throat_too_small(thickness, nominal, deficits):
             assert rank("iso5817", "throat too small", weld, throat_mm=nominal - value) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("standard", "name", "weld", "planted", "when_short", "when_long"),
     [
@@ -131,6 +134,7 @@ def test_the_tenth_is_of_the_whole_weld():
     assert weld.set(900, 900, throat_mm=4.5).quality("aws-d1.1", nominal_throat=5)["level"] == "fail"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("standard", ["iso5817", "en1090-2"])
 @pytest.mark.parametrize(
     ("kind", "weld", "nominal", "limits"),

@@ -158,6 +158,7 @@ def test_a_doubtful_seam_beside_a_sure_one_is_left_out_and_named(sound, doubtful
     assert findings.columns["quality_level"].tolist() == [""] * 400 + [level] * 400
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", ["junction", "end", "outlier"])
 def test_a_marked_section_counts_and_never_in_silence(mark):
     weld = MadeWeld().set(7, 7, doubt=mark)

@@ -182,6 +182,7 @@ def test_only_the_crowded_stretch_is_blamed_and_a_length_at_its_limit_is_borderl
     assert MadeWeld().set(10, 34, underfill_mm=0.1).quality()["borderline"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["straight", "ring"])
 def test_the_short_rule_agrees_with_counting_every_window(shape):
     random = np.random.default_rng(5)

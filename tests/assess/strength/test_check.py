@@ -229,6 +229,7 @@ def paths(node, prefix=()):
         yield from paths(value, (*prefix, key))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", KINDS)
 def test_any_value_anywhere_gives_a_result_or_a_clear_error(name):
     original, refused = case(name), 0

@@ -31,6 +31,7 @@ def meshed(grid):
     return np.concatenate([np.stack([a, b, c], axis=1), np.stack([a, c, d], axis=1)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("left", "right"), [(45, -45), (-20, 20), (0, -60), (60, -60)], ids=str)
 @pytest.mark.parametrize("blur", [0.03, 0.1])
 def test_blur_and_noise_in_any_pose_and_at_any_angle(left, right, blur):
@@ -41,11 +42,13 @@ def test_blur_and_noise_in_any_pose_and_at_any_angle(left, right, blur):
     assert found["spacing_mm"] == pytest.approx(0.05, rel=0.05)
 
 
+@pytest.mark.slow
 def test_shake_is_neither_blur_nor_noise():
     found = calibrate(posed(scanned(-np.abs(FINE), shake=0.06).reshape(-1, 3)))
     assert (found["blur_mm"], found["noise_mm"]) == pytest.approx((0.06, 0.004), rel=0.1)
 
 
+@pytest.mark.slow
 def test_mesh_cloud_and_profile_agree():
     grid = scanned(-np.abs(FINE), noise=0.002)
     blurs = [calibrate(scan)["blur_mm"] for scan in (posed(meshed(grid)), grid.reshape(-1, 3), grid[0, :, 1:])]
@@ -58,6 +61,7 @@ def test_a_table_and_stray_points_do_not_matter():
     assert calibrate(points)["blur_mm"] == pytest.approx(0.06, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("heights", "reason"),
     [
@@ -82,6 +86,7 @@ def test_an_edge_that_the_scanner_missed_is_refused():
         calibrate(points, thickness=10)
 
 
+@pytest.mark.slow
 def test_command_gives_the_figure_for_measure_and_the_radii(tmp_path):
     np.savetxt(file := tmp_path / "edge.xyz", scanned(-np.abs(FINE)).reshape(-1, 3) / 10, "%.6f")
     found = json.loads(CliRunner().invoke(command, [str(file), "--units", "cm", "--json"]).stdout)

@@ -46,6 +46,7 @@ def test_every_formula_stands_beside_its_known_error(butt):
     assert {name for name, row in by_name.items() if "unsafe" in row} == {"goo", "nishida"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("weld", "step"), [("butt", 1.0), ("fillet", 0.1)])
 def test_two_metres_stay_under_15_mb_and_keep_the_worst_sections(request, lengthened, weld, step):
     short = request.getfixturevalue(weld)
@@ -80,6 +81,7 @@ def test_runs_agree_with_a_plain_loop():
         assert runs(wanted, joined) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", ["butt", "fillet", "pipe"])
 def test_the_height_map_has_flat_plates_and_the_true_height(shape):
     length = {} if shape == "pipe" else {"length": 16}
@@ -99,6 +101,7 @@ def test_the_map_is_a_png_with_the_bead_darker_than_the_plates(butt):
     assert min(brightness[[0, -1]]) > 0.9 > 0.6 > brightness[len(brightness) // 2]
 
 
+@pytest.mark.slow
 def test_a_report_and_a_ply_need_no_heavy_library(butt, tmp_path):
     butt.save(tmp_path, report=False)
     script = (

@@ -87,6 +87,7 @@ def test_a_missing_library_says_what_to_install(butt, monkeypatch, tmp_path, fai
         weldscan.view(butt)
 
 
+@pytest.mark.slow
 def test_bad_requests_are_refused_before_any_window(butt, tmp_path):
     with pytest.raises(weldscan.OptionError, match="already measured"):
         weldscan.view(butt, thickness=8)

@@ -80,6 +80,7 @@ def test_a_large_mesh_is_drawn_with_few_triangles_that_still_cover_it(monkeypatc
     assert np.abs(np.cross(b - a, c - a)[:, 2]).sum() / 2 == pytest.approx(20 * 32, rel=0.06)
 
 
+@pytest.mark.slow
 def test_a_cloud_is_lit_by_its_surfaces_normals():
     points = analytic.grid(noise=0.002).reshape(-1, 3)
     shape = scan_scene(Scan(name="cloud", kind="cloud", coordinates=points))["shape"]

@@ -82,6 +82,7 @@ def test_samples_are_sound(read, name):
     assert len(read(SAMPLES[name], name, pitch=0.1, height_scale=0.01).coordinates) >= 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 @FUZZ
 @given(data=st.data())
@@ -94,6 +95,7 @@ def test_edited_files(read, name, data):
     check(read, content, name)
 
 
+@pytest.mark.slow
 @FUZZ
 @given(st.binary(max_size=400) | st.lists(st.sampled_from([*PIECES, b"1", b"2.5"])).map(b"".join))
 def test_any_bytes(read, content):

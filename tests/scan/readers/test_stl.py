@@ -75,6 +75,7 @@ def test_binary_cut_short_gives_both_counts(read, points, faces):
         read(binary(points[faces])[: 84 + 19 * 50 + 7], "a.stl")
 
 
+@pytest.mark.slow
 def test_no_cut_of_an_ascii_file_passes_in_silence(read, points, faces):
     whole = text(points[faces[:2]]) * 2
     for size in range(whole.index("facet", len(whole) // 2) + 1, whole.rindex("endsolid")):

@@ -40,6 +40,7 @@ def test_layouts(read, points, layout, encoding):
     assert (scan.kind, scan.scale, scan.notes) == ("cloud", 1, ())
 
 
+@pytest.mark.slow
 def test_numbers_agree_with_python(read):
     random = np.random.default_rng(1)
     values = random.normal(size=(40_000, 3)) * 10.0 ** random.integers(-4, 6, (40_000, 3))

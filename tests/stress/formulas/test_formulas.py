@@ -125,6 +125,7 @@ def test_kt_u_matches_sampling():
     assert found.columns["kt_u"][0] == pytest.approx(sampled.std(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_formula_does_not_load_the_solver():
     script = (
         "import sys; from stress.exact_welds import *; find_stress(*measured([butt()]), StressOptions());"

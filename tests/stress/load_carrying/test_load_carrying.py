@@ -109,6 +109,7 @@ def test_a_joint_that_the_model_does_not_fit_is_refused():
         single_lap([fillet(10, 5)], 5j, 0, 1.0)
 
 
+@pytest.mark.slow
 def test_it_is_loaded_only_when_asked_for():
     code = "import sys, weldscan.pipeline, weldscan.assess.fatigue._verdict; print(*sys.modules)"
     assert (

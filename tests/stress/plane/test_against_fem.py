@@ -25,11 +25,13 @@ def overlap():
     return weld(toe(0.4, 120), [(1.0, -120), 10, (1.0, -120)], toe(0.4, 120))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [butt(), butt(undercut=0.4), overlap()], ids=["plain", "undercut", "overlap"])
 def test_butt_welds(shape):
     np.testing.assert_allclose(kt_of(shape), fem_butt(shape), rtol=AGREEMENT)
 
 
+@pytest.mark.slow
 def test_a_mirrored_underside():
     shape = butt()
     spots = shape.spots() + TOP
@@ -37,6 +39,7 @@ def test_a_mirrored_underside():
     np.testing.assert_allclose(kt_of(shape, options={"underside": "mirror"}), expected, rtol=AGREEMENT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rolled", [True, False])
 def test_a_root_off_the_middle_gets_its_own_kt(rolled):
     face, root = butt(), weld(toe(0.4, 50), [(2, -100)], toe(0.4, 50), surface="root")
@@ -46,6 +49,7 @@ def test_a_root_off_the_middle_gets_its_own_kt(rolled):
     np.testing.assert_allclose(kt, expected[[0, 1, 3, 2]] if rolled else expected, rtol=AGREEMENT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("attachment", [10, 4])
 def test_a_t_joint(attachment):
     shape = fillet()
@@ -56,6 +60,7 @@ def test_a_t_joint(attachment):
     np.testing.assert_allclose(kt[1], expected[1], atol=0.02)
 
 
+@pytest.mark.slow
 def test_a_lap_joint_is_a_long_cover_plate():
     shape = weld(toe(0.8, 45), [5.0, (3, -45)], [], joint="lap", plate_length=(15, 30))
     front = shape.curve + TOP
@@ -67,6 +72,7 @@ def test_a_lap_joint_is_a_long_cover_plate():
     np.testing.assert_allclose(kt_of(shape.flipped())[1], expected, rtol=AGREEMENT)
 
 
+@pytest.mark.slow
 def test_a_valley_that_beats_the_toes_is_reported():
     half = [0.5, (4, -15), 3, (2, -45)]
     shape = weld(toe(3, 15), [*half, (0.4, 90), *half[::-1]], toe(3, 15))
@@ -87,6 +93,7 @@ def test_underfill_has_its_kt_at_the_bottom():
     np.testing.assert_allclose(kt_of(shape, noise=0.001), expected[[0, 0]], rtol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("radius", "undercut"), [(0.3, 0), (2.5, 0), (0.4, 0.3)])
 def test_notch_stress_is_that_of_the_same_weld_with_1_mm_toes(radius, undercut):
     def with_toes(size):

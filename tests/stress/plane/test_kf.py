@@ -57,6 +57,7 @@ def test_strays_spatter_and_a_hole_in_the_cap_change_nothing(spoil):
     np.testing.assert_allclose(kf_of(butt(radius=2), spoil=spoil), exact(butt(radius=2)), rtol=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("spacing", "noise"), [(0.02, 0.003), (0.01, 0.02), (0.08, 0.01), (0.2, 0.01), (0.5, 0.002)])
 def test_the_uncertainty_holds_and_is_not_padded(spacing, noise):
     shapes = [butt(0.1, 45), butt(), butt(3, 20), butt(0.5, undercut=0.3)]

@@ -21,6 +21,7 @@ def batch(*paths, **options):
     return weldscan.batch(*paths, **{"out": OUT, "thickness": 10, "report": False, "jobs": 1} | options)
 
 
+@pytest.mark.slow
 def test_a_manifest_gives_tables_ranking_and_reports(scans, run, rows_of):
     (scans / "other").mkdir()
     shutil.copy(scans / "medium.txt", scans / "other" / "sharp.txt")
@@ -53,6 +54,7 @@ def test_a_manifest_gives_tables_ranking_and_reports(scans, run, rows_of):
     assert f"{alone.toes['kf'].max():.2f}" in done.stdout
 
 
+@pytest.mark.slow
 def test_only_what_is_missing_changed_or_damaged_is_measured_again(scans):
     def measured():
         return batch(scans, out=scans / "results").summary["counts"]["measured"]
@@ -85,6 +87,7 @@ def test_the_key_covers_all_that_decides_a_result(scans, monkeypatch):
     assert len({*keys, key()}) == 6
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_fails_only_its_scan(scans, monkeypatch):
     send, workers = _pool.Worker.send, set()
 
@@ -165,6 +168,7 @@ def test_few_scans_share_all_cores(remaining, shares):
     assert [pool._share(rank) for rank in range(len(shares))] == shares
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_an_interrupted_batch_resumes(scans, stop):
@@ -184,12 +188,14 @@ def test_an_interrupted_batch_resumes(scans, stop):
     assert result.ok and 3 <= result.summary["counts"]["reused"] < 23 and len(result.to_pandas()) == 46
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(scans):
     Path("script.py").write_text("import weldscan\nprint(weldscan.batch('scans/b*', report=False, out='out').ok)")
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True, timeout=300)
     assert (done.stdout, done.stderr) == ("True\n", "")
 
 
+@pytest.mark.slow
 def test_a_missed_requirement_exits_with_1(scans, run):
     weldscan.synth(scans / "high.txt", form="profile", width=16, height=6, angle=70)
     arguments = ("--thickness=10", "--standard=iso5817", "--require=D", "--no-report", "--json", "--out", OUT)
@@ -198,6 +204,7 @@ def test_a_missed_requirement_exits_with_1(scans, run):
     assert done.exit_code == 1 and verdicts["high.txt"] is False and verdicts["blunt.txt"] is not False
 
 
+@pytest.mark.slow
 def test_unresolved_toes_and_failed_scans_show_in_the_batch_and_its_analysis(scans):
     for name, angle in (("a", 40), ("b", 50)):
         weldscan.synth(f"{name}.stl", length=20, radius=0.05, angle=angle, spacing=0.2, noise=0.005)

@@ -60,6 +60,7 @@ def results_in(folder):
     return {path.relative_to(folder): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_identical_results_though_a_worker_is_killed(scans, cluster, monkeypatch):
     client, workers = cluster
     for index in range(30):

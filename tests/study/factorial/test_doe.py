@@ -198,6 +198,7 @@ def test_the_report_has_four_plots_and_keeps_users_text_as_text(thesis, tmp_path
     assert page.count("<img ") == 4 and "<b>" not in page and "&lt;b&gt;" in page
 
 
+@pytest.mark.slow
 def test_a_wrong_response_is_told_as_such(scans, run):
     rows = [f"scans/{name}.txt,{gas}" for name in ("sharp", "blunt") for gas in ("CO2", "Ar")]
     Path("study.csv").write_text("\n".join(["scan,gas", *rows]))
