@@ -18,7 +18,7 @@ from weldscan.seam.survey._seeds import Seeds, find_seeds
 from weldscan.seam.survey._sketch import Sketch
 
 _MOST_MISSES = {2: 300, 1: 40}  # seeds tried in vain before the search for two toes, or for one, stops
-_MOST_FALSE_TRAILS = 40  # and traces that led to no sound weld
+_FALSE_TRAILS, _POINTS_PER_TRAIL = (12, 40), 5000  # and traces that led to no sound weld; more in a larger scan
 _LESSER_SEED = 0.2  # of the bend at a weld already found; fainter places are not tried,
 _CLEAR_BEND = 0.1  # nor those that bend less than this and than twice the scan's usual
 _SQUARE_SLANT = 0.1  # a refused trace that cut this squarely, such as an edge, is not tried again
@@ -51,7 +51,8 @@ class Search:
         for known in self.candidates:
             if known.is_settled:
                 self._close(is_open, seeds, known.seam.surfaces)
-        while is_open.any() and misses < _MOST_MISSES[toes] and false_trails < _MOST_FALSE_TRAILS:
+        most_trails = np.clip(self.sketch.counts.sum() / _POINTS_PER_TRAIL, *_FALSE_TRAILS)
+        while is_open.any() and misses < _MOST_MISSES[toes] and false_trails < most_trails:
             index = int(is_open.argmax())
             offsets = seeds.points - seeds.points[index]
             is_open &= dots(offsets, offsets) > (1 + 2 * self.sketch.block) ** 2

@@ -16,7 +16,7 @@ _FACETED = 0.008  # of its height; a bead's crown misses three flat facets by tw
 _AS_THE_PLATES = 1.4  # times the plates' own figure
 _CROWNED = 0.55  # of the rise; a rib or a joggle has under 0.4, and a bead over 0.7
 _PROUD = 0.3  # of the face; undercut takes less
-_FEWEST_SPACINGS = 4.0  # across the face
+_FEWEST_SPACINGS, _COARSEST_MM = 4.0, 2.5  # across the face; no scan of a weld has its points farther apart
 _WAVY = 0.2  # of the bead's height; plates that wave this much make such ridges by themselves
 _LUMPY = 0.25  # of its height, by which a bead may change from one section to the next
 _BLUNT_MM = 5.0  # a toe radius over this, beside no sure plate, is only a place where the surface bends
@@ -117,7 +117,7 @@ _DOUBTS = (
     Objection(_is_a_wave, "it is hardly higher than the waves of the surface round it"),
     Objection(lambda e: e.lumpiness > _LUMPY * e.depth, "it is a row of lumps, not a bead of steady height"),
     Objection(
-        lambda e: e.width < _FEWEST_SPACINGS * e.spacing,
+        lambda e: e.spacing > min(e.width / _FEWEST_SPACINGS, _COARSEST_MM),
         "it has too few points across it to show a bead, as in a CAD model",
     ),
     Objection(

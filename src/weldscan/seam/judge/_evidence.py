@@ -90,7 +90,7 @@ def gather(seam: Seam) -> Evidence:
         depth=typical(widths / 2 if is_fillet else np.maximum(stations["rise"], stations["sag"])),
         ends_in_view=seam.is_cut.count(False),
         slant=typical(stations["slant"]),
-        spacing=typical(stations["spacing"]) if seam.path.length else np.nan,
+        spacing=float(stations["density"].mean() + 1e-9) ** -0.5 if seam.path.length else np.nan,
         width_jumps=typical(np.abs(np.diff(widths))) / typical(widths),
         face_unevenness=typical(unevenness.max(axis=0)[_FACE]),
         lumpiness=typical(unevenness[0, _FACE]),

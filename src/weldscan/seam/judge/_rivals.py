@@ -12,6 +12,7 @@ from weldscan.seam.judge._candidate import Candidate
 
 _LESSER_WELD = 0.03  # of the best weld's score times its length; anything less is a scratch or a row of spatter
 _LOWEST_SECOND_MM = 0.3  # a lower ridge beside a much higher weld may be a mill mark or a wave in the plate
+_MOST_DOUBTFUL = 8
 _PARALLEL_COS = 0.98
 _COPLANAR_MM, _COPLANAR_SLOPE = 0.4, 0.03
 _MOSTLY = 0.7  # share of a seam that lies within another, if it is only a part of that one
@@ -37,6 +38,9 @@ def best_readings(candidates: list[Candidate], air: Air) -> list[Seam]:
                 f"A {own.text()}, was too small beside the main weld to be taken for one. "
                 "If it is a weld, measure it alone with --crop."
             )
+    if spare := [own for own in kept if not own.is_sound][_MOST_DOUBTFUL:]:
+        kept = kept[: -len(spare)]
+        notes.append(f"{len(spare)} smaller shapes that are doubtful too were not measured. Use --crop for those.")
     # A bulge shows the air side more surely than a corner does.
     kept.sort(key=lambda own: (not own.is_sound, is_corner(own.seam.face), is_against(own.seam, air.hinted)))
     seams = [

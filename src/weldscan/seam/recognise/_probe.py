@@ -52,6 +52,7 @@ def probe(sketch: Sketch, plane: np.ndarray, sought: Sought, with_other_faces: b
     section = rough_section(sketch, frame, slab, nodes)
     shape = _choose(section, sought, sketch.block)
     is_flat = shape is not None and section.runs["length"][shape["run"][0]].max() >= _FLAT_PLATE_MM
+    is_flat = is_flat or (shape is None and sought.joint == FILLET)  # a developed wall holds no corner
     reach = width / 2 + _WALL_MM if width else _SEED_WALL_MM
     if (sought.is_on_a_tube or not is_flat) and (wall := developed(section, sketch, reach, sought.is_on_a_tube)):
         section, shape = wall, _choose(wall, sought, sketch.block)

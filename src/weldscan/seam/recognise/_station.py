@@ -38,6 +38,7 @@ STATION = np.dtype(
         ("sag", "f8"),
         ("crown", "f8"),  # height over the chord at the centre
         ("spacing", "f8"),  # of the scan's points round the toes
+        ("density", "f8"),  # of those points, per mm²; 0 where the plane passes between the corners of large triangles
         ("noise", "f8"),  # of the rough section
         ("outline", "c16", FACE_POINTS + 2 * PLATE_POINTS),  # x + iz from the centre, x along the chord
     ]
@@ -132,4 +133,5 @@ def _fill(
             if distance < 2 * span + 0.2 * station.width:
                 slants, members = slants + slab[index, SLANT] ** 2, members + 1
     station.slant = math.sqrt(slants / max(members, 1.0))
-    station.spacing = math.sqrt(toes * 2 * span * 2 * SLAB_REACHES * reach / max(points, 1.0))
+    area = toes * 2 * span * 2 * SLAB_REACHES * reach
+    station.spacing, station.density = math.sqrt(area / max(points, 1.0)), points / area
