@@ -18,6 +18,7 @@ _TRUSTED_ANGLE_U = math.radians(2.0)  # a fit's angle that is less sure gives wa
 
 _UNSEEN_BLUR_SPACINGS = 0.7  # blur that a scanner may have though its noise is white
 _ARC_REACH, _BLURRED_REACH = math.sqrt(12), 5.0  # a bend's length in its standard deviations; blur gives it tails
+_MOST_U_ON_TEXTURE = 0.32  # a plate's own texture is counted as noise, which overstates the uncertainty
 _USUAL_HINT, _CLEAR_HINT = 2.0, 7.0  # chi² that steps explain by chance, and how much more points to real ones
 _STEP_NEIGHBOURS = 3  # sections to each side
 _SURE = 0.08  # relative uncertainty from noise, below which a radius is no matter of luck
@@ -54,8 +55,10 @@ def record_bends(bends: np.ndarray, scanner: Scanner, are_arcs: float, toes: np.
     by_blur = np.maximum(scanner.blur * scanner.blur_u, (unseen**2 - scanner.blur**2) / 4) / variance
     by_scanner = np.hypot(best["noise_u"], by_blur)
     scanned, most_blur = np.sqrt(variance + scanner.blur**2), np.maximum(scanner.blur + scanner.blur_u, unseen)
-    is_resolved = (by_scanner < MOST_UNCERTAIN) & (scanned > CLEAR_OF_BLUR * most_blur)
-    is_resolved &= best["noise_u"] < (MOST_NOISE_U if scanner.is_blur_known else MOST_UNCERTAIN)
+    is_texture = scanner.smooth_noise > 0 and not scanner.is_blur_known
+    most_u = _MOST_U_ON_TEXTURE if is_texture else MOST_UNCERTAIN
+    is_resolved = (by_scanner < most_u) & (scanned > CLEAR_OF_BLUR * most_blur)
+    is_resolved &= best["noise_u"] < (MOST_NOISE_U if scanner.is_blur_known else most_u)
     is_resolved &= scanned * (_BLURRED_REACH if scanner.is_blur_known else _ARC_REACH) >= best["shortest"]
     is_resolved &= (are_arcs > 0.5) | ~_may_hide_steps(rows, fits, best, most_blur)
     is_resolved &= ~_is_luck(rows, is_resolved, best["noise_u"])
