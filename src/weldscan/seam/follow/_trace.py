@@ -33,20 +33,18 @@ class Trace(NamedTuple):
     is_ring: bool
     is_cut: tuple[bool, bool]
     """For each end, whether it is the scan's edge and not the bead's."""
-    bead_length: float
-    """Without the breaks."""
 
 
 def trace_weld(sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, toes: int, is_fixed: bool) -> Trace:
     """`seed` holds one station, found in the plane square to `tangent`. A fixed tangent is never steered."""
-    ahead, end, bead_length = _march(sketch, seed, tangent, toes, is_fixed)
+    ahead, end = _march(sketch, seed, tangent, toes, is_fixed)
     if end is _End.CLOSED:
-        return Trace(ahead, True, (True, True), bead_length)
-    behind, back_end, back_length = _march(sketch, seed, -tangent, toes, is_fixed)
+        return Trace(ahead, True, (True, True))
+    behind, back_end = _march(sketch, seed, -tangent, toes, is_fixed)
     stations = joined([mirrored(behind[:0:-1]), ahead])
     if lap := _first_lap(stations):
-        return Trace(stations[-lap:], True, (True, True), bead_length + back_length)
-    return Trace(stations, False, (back_end is _End.RAN_OFF, end is _End.RAN_OFF), bead_length + back_length)
+        return Trace(stations[-lap:], True, (True, True))
+    return Trace(stations, False, (back_end is _End.RAN_OFF, end is _End.RAN_OFF))
 
 
 def _first_lap(stations: np.ndarray) -> int:
@@ -59,10 +57,8 @@ def _first_lap(stations: np.ndarray) -> int:
     return nearest + (nearest == len(centres) - 1) if apart[nearest] < LONG_STEP_MM / 2 + 1 else 0
 
 
-def _march(
-    sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, toes: int, is_fixed: bool
-) -> tuple[np.ndarray, _End, float]:
-    """The stations from the seed onwards, how the weld ended, and the length of bead."""
+def _march(sketch: Sketch, seed: np.ndarray, tangent: np.ndarray, toes: int, is_fixed: bool) -> tuple[np.ndarray, _End]:
+    """The stations from the seed onwards, and how the weld ended."""
     stations, centres, end = [seed], [seed["centre"][0]], _End.FADED
     width, joint, short = float(seed["width"][0]), int(seed["joint"][0]), max(_SHORT_STEP_MM, sketch.reach)
     step, missed, blank, bare, travelled, bead_length = short, 0.0, 0.0, 0, 0.0, 0.0
@@ -94,7 +90,7 @@ def _march(
         width += 0.3 * float(found["width"] - width)
         stations.append(station)
         centres.append(found["centre"])
-    return joined(stations), end, bead_length
+    return joined(stations), end
 
 
 def _is_looping(centres: list[np.ndarray], near: float) -> bool:
