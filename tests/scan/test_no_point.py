@@ -131,3 +131,27 @@ def test_a_code_is_no_underside():
     result = weldscan.measure(points)
     assert np.isnan(result.toes["thickness_mm"]).all() and "z = -32.768" in " ".join(result.summary["notes"])
     assert np.nanmedian(result.toes["height_mm"]) == pytest.approx(2, abs=0.03)
+
+
+def meshed(grid):
+    a, b, c, d = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
+    return np.stack([a, b, c, a, c, d], axis=2).reshape(-1, 3, 3).astype(np.float32)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["few", "half", "edges"])
+@pytest.mark.parametrize("code", [-32.768, 0, -99999.9999])
+def test_a_meshed_height_map_loses_the_triangles_at_its_codes(kind, code):
+    grid = bead(along=0.1) + np.array([0, 0, 5])
+    grid[losses(grid, kind).reshape(grid.shape[:2]), 2] = code
+    scan, triangles = read(meshed(grid)), meshed(grid)
+    assert np.array_equal(scan.coordinates, triangles[(triangles[..., 2] > 1).all(axis=1)])
+    assert "code for a missing point" in scan.notes[0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shape", ["butt", "fillet", "tee", "lap", "lap-full"])
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_level_mesh_with_no_noise_keeps_its_plates(shape, closed):
+    triangles = weldscan.synth(shape=shape, closed=closed, aligned=True, noise=0, length=4, spacing=0.2).scan
+    assert len(read(triangles).coordinates) == len(triangles)

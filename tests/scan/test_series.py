@@ -88,3 +88,25 @@ def test_what_only_resembles_a_series(read):
     assert read(pieces, "a.csv").kind == read("\n".join(line * 4), "a.csv").kind == "profile"
     for cloud in (long("{n}.000 {x} {z}"), long("{n} {x} {z}", "x y z\n")):
         assert np.array_equal(read(cloud, "a.xyz").coordinates[:, 0], 2 * POINTS[:, 1] + 1)
+
+
+@pytest.mark.parametrize("word", ["Total", "SUM:", "Average"])
+@pytest.mark.parametrize("name", ["named", "unnamed", "timed", "named rows under x", "numbered rows under x"])
+def test_a_closing_row_of_totals_is_no_point(read, name, word):
+    last = LOGS[name].splitlines()[-1]
+    separator = "\t" if "\t" in last else ","
+    totals = word + (separator + "123.5") * last.count(separator)
+    assert np.array_equal(read(LOGS[name] + totals, "log.csv", pitch=0.5).coordinates, POINTS)
+
+
+@pytest.mark.parametrize(("x", "typed"), [("-10.0", "-\uff11\uff10.0"), ("-9.75", "-\uff19.75"), ("-9.5", "x")])
+def test_a_position_that_is_no_plain_number_is_refused(read, x, typed):
+    with pytest.raises(ReadError, match=r"line 1 .* not x positions"):
+        read(wide(lambda n: [n], ["profile"]).replace(x, typed, 1), "a.csv", pitch=0.5)
+
+
+@pytest.mark.parametrize("name", ["a.xyz", "a.PTS"])
+def test_a_format_of_coordinates_may_have_lines_at_whole_millimetres(read, name):
+    scan = read(LOGS["unnamed"], name)
+    assert np.array_equal(scan.coordinates[:, 0], 2 * POINTS[:, 1] + 1) and "--pitch" in scan.notes[0]
+    assert np.array_equal(read(LOGS["unnamed"], name, pitch=0.5).coordinates, POINTS)

@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from weldscan._base.errors import ReadError
-from weldscan._base.text import cannot_open, file_size, read_text, wide_encoding
+from weldscan._base.text import TOTAL_WORDS, cannot_open, file_size, read_text, wide_encoding
 
 MAX_BYTES = 256 * 2**20  # about a million rows of toes.csv
 MAX_CELLS = 40_000_000  # the same, for a workbook, whose size on disk says little
@@ -31,7 +31,7 @@ _SEPARATORS = (_WHOLE_LINE, ";", "\t", ",", "|")
 _UNIT = r"mm|cm|m|um|μm|in|inch|deg|degrees|°|mpa|n/mm2|ksi|psi|kn|n|s|%|a|v|mm/s|cm/min|l/min|kj/mm|cycles"
 _UNIT_CELL = re.compile(rf"[\[(].*[\])]|[-–]|{_UNIT}", re.IGNORECASE)
 _UNIT_IN_NAME = re.compile(rf"[\[(]\s*({_UNIT})\s*[\])]$|[_ /]({_UNIT})$", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average", re.IGNORECASE)
+_TOTAL = re.compile("|".join(TOTAL_WORDS), re.IGNORECASE)
 _MISSING = re.compile(r"|[-–—]|nan|n/?a|n\.a\.|null|none|#n/a", re.IGNORECASE)
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")

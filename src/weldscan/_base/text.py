@@ -22,6 +22,9 @@ _STRAY_BYTE = re.compile(r"[\udc80-\udcff]")  # how Python keeps a byte that is 
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
 _PADDING = "\x00\x1a"  # what DOS programs and fixed-size buffers leave at the end
 
+TOTAL_WORDS = ("total", "totals", "grand total", "grand totals", "sum", "summe", "gesamt", "mean", "average")
+"""Those that start a spreadsheet's closing row."""
+
 
 def read_text(path: str | os.PathLike[str], limit_bytes: int) -> str:
     """The content of a text file, with no byte-order mark and with "\\n" for every line end."""

@@ -6,7 +6,7 @@ import numpy as np
 
 CLIFF_MM = 0.2
 """A cliff is a step between neighbours that no sensor sees on metal. It is at least this high,"""
-_CLIFF_SLOPE = 4.0  # steeper than 76 degrees,
+CLIFF_SLOPE = 4.0  # steeper than 76 degrees,
 _CLIFF_STEPS = 10.0  # and this many of the scan's usual steps
 _FEWEST_POINTS, _FEWEST_HEIGHTS = 3, 10  # of a code; different ones that must remain, to be a surface
 _PILED, _MOST_PILES = 3.0, 0.1  # times as often as other points are repeated; such places for each other point
@@ -35,13 +35,13 @@ def is_code(level: np.ndarray, others: np.ndarray, is_height_map: bool) -> bool:
     own, surface = _tree(level[:, :-1]), _tree(others[:, :-1])  # seen from above
     gaps, neighbours = surface.query(surface.data[_probes(others)], 2)
     usual_step = np.median(np.ptp(others[neighbours, -1], axis=1))
-    if not is_height_map and usual_step > max(_CLIFF_SLOPE * np.median(gaps[:, 1]), CLIFF_MM):
+    if not is_height_map and usual_step > max(CLIFF_SLOPE * np.median(gaps[:, 1]), CLIFF_MM):
         return False  # the surface is seen edge-on, so this axis is no height
 
     distances, nearest = surface.query(own.data)
     border = np.flatnonzero(own.query(surface.data[nearest])[0] >= 0.99 * distances)  # each is the other's nearest
     steps = np.abs(level[border, -1] - others[nearest[border], -1])
-    is_cliff = steps > np.maximum(_CLIFF_SLOPE * distances[border], max(CLIFF_MM, _CLIFF_STEPS * usual_step))
+    is_cliff = steps > np.maximum(CLIFF_SLOPE * distances[border], max(CLIFF_MM, _CLIFF_STEPS * usual_step))
     probes = _probes(level)
     room = _SAME_PLACE * np.minimum(_spacing(own, probes), _spacing(surface, nearest[probes]))
     shadowed = 0 if is_height_map else (distances[probes] <= room).mean()

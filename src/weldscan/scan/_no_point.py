@@ -11,7 +11,7 @@ import numpy as np
 
 from weldscan.scan._code_evidence import CLIFF_MM, is_code
 
-_LEAST_REPEATS = 3
+LEAST_REPEATS = 3
 _MOST_NEIGHBOURS, _CODE_WIDTH_MM = 8, 0.1  # values of one code, and their range; a scanned face spreads over more
 _STANDS_OUT = 3.0  # times the count of an ordinary value
 _LEAST_LINE_POINTS, _ON_LINES = 10, 0.8  # an axis numbers scan lines if this share of the points lies on such
@@ -50,12 +50,19 @@ def coded_points(points: np.ndarray, scale: float, is_height_map: bool) -> tuple
     return is_coded, names
 
 
+def codes_note(subject: str, codes: list[str]) -> str:
+    return (
+        f"{subject} {' or '.join(codes)}, apart from the surface. "
+        "That was taken for the sensor's code for a missing point, and they were left out."
+    )
+
+
 def _suspects(heights: np.ndarray, axis: int, scale: float, may_be_lines: bool) -> Iterator[_Level]:
     """Levels that stand alone at either end, then one that stands out. Farthest first: a code hides a plate's edge."""
     values, counts = np.unique(heights, return_counts=True)
     usual = np.median(np.repeat(counts, counts))
     are_lines = may_be_lines and usual >= _LEAST_LINE_POINTS and _share_like(counts, usual) > _ON_LINES
-    repeated = np.flatnonzero(counts >= (_STANDS_OUT * usual if are_lines else _LEAST_REPEATS))
+    repeated = np.flatnonzero(counts >= (_STANDS_OUT * usual if are_lines else LEAST_REPEATS))
     if not len(repeated):
         return
     reach, breaks = CLIFF_MM / scale, np.diff(values[repeated]) > CLIFF_MM / scale

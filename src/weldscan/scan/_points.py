@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from weldscan.scan._content import Content
-from weldscan.scan._no_point import coded_points
+from weldscan.scan._no_point import coded_points, codes_note
 from weldscan.scan._options import ReadOptions
 from weldscan.scan._profile_or_cloud import are_valid
 from weldscan.scan._series import needs_pitch, profile_places
@@ -25,10 +25,7 @@ def surface_points(content: Content, options: ReadOptions) -> Content:
     is_code, codes = coded_points(points, options.mm_per_unit(content.scale), content.is_height_map)
     if codes:
         points = points[~is_code]
-        notes += (
-            f"{is_code.sum():,} of {total:,} points have {' or '.join(codes)}, apart from the surface. "
-            "That was taken for the sensor's code for a missing point, and they were left out.",
-        )
+        notes += (codes_note(f"{is_code.sum():,} of {total:,} points have", codes),)
     return replace(content, coordinates=np.ascontiguousarray(points), notes=notes)
 
 

@@ -13,6 +13,7 @@ from weldscan._base.errors import ReadError
 from weldscan._base.options import flag_name
 from weldscan._base.text import file_size
 from weldscan.scan._content import MAX_FILE_BYTES, MAX_LOADED_BYTES, Content, Data, Unreadable
+from weldscan.scan._height_mesh import without_coded_corners
 from weldscan.scan._options import ReadOptions
 from weldscan.scan._profile_or_cloud import profile_plane
 from weldscan.scan._scan import Scan
@@ -88,6 +89,8 @@ def _finish(name: str, content: Content, source: dict[str, Any], options: ReadOp
         from weldscan.scan._points import surface_points
 
         content = surface_points(content, options)
+    else:
+        content = without_coded_corners(content, scale)
     notes, coordinates = (*content.notes, *_notes_on_options(content, scale, options)), content.coordinates
     if options.crop:
         from weldscan.scan._crop import crop

@@ -52,4 +52,4 @@ def choose_reader(data: Data, suffix: str, options: ReadOptions) -> Callable[[Da
         raise Unreadable(
             "not a format that weldscan reads. Export it as STL, PLY, OBJ, OFF, 3MF, GLB, PCD, PTX, TIFF or x y z text."
         )
-    return lambda data: read_delimited(data, options)
+    return lambda data: read_delimited(data, suffix, options)

@@ -15,6 +15,7 @@ from weldscan.scan.text._columns import Layout, find_layout
 from weldscan.scan.text._fields import BROKEN, COMMA, EMPTY, INTEGER, MISSING, POINT, Fields, Text
 
 _SAMPLED = 2000  # enough to show that a column is not of whole numbers
+_OF_COORDINATES = (".xyz", ".pts")  # formats whose first column is x, unless the user says otherwise
 _MOSTLY = 0.9  # share of a profile's steps that go forward; the rest are repeats and overhangs
 _CURVE_STEP = 0.05  # of the range of heights: a profile's usual step is far smaller, a sorted cloud's far larger
 _UNORDERED = 0.1  # least share of steps that rise, and that fall, in a column with no order
@@ -33,7 +34,7 @@ class _Rows:
     """For each coordinate, whether it is written with no decimals."""
 
 
-def read_delimited(data: Data, options: ReadOptions) -> Content:
+def read_delimited(data: Data, suffix: str, options: ReadOptions) -> Content:
     text = Text(data)
     if is_gocator(text):
         return read_gocator(text)
@@ -60,7 +61,12 @@ def read_delimited(data: Data, options: ReadOptions) -> Content:
     points = np.concatenate([part.points for part in parts])
     numbers = None if layout.number_column is None else np.concatenate([part.profile_numbers for part in parts])
     scales = layout.scales
-    if (at := _unnamed_number_column(points, layout, parts, options)) is not None:
+    at = _unnamed_number_column(points, layout, parts, options)
+    if at is not None and options.pitch is None:
+        if suffix not in _OF_COORDINATES:
+            raise needs_pitch(len(np.unique(points[:, at])), " If the first column is in mm, name the columns x y z.")
+        notes.append("The first column was taken as x. If its whole numbers count profiles, give --pitch.")
+    elif at is not None:
         points, numbers = np.pad(np.delete(points, at, axis=1), ((0, 0), (0, 1))), points[:, at]
         scales = scales and scales[:at] + scales[at + 1 :]
     elif not layout.is_named and _third_is_like_intensity(points):
@@ -94,10 +100,6 @@ def _unnamed_number_column(points: np.ndarray, layout: Layout, parts: list[_Rows
             continue
         across, heights = np.delete(points, at, axis=1).T
         if profile_places(across, heights, points[:, at]) is not None:
-            if options.pitch is None:
-                raise needs_pitch(
-                    len(np.unique(points[:, at])), " If the first column is in mm, name the columns x y z."
-                )
             return at
     return None
 
@@ -141,6 +143,7 @@ def _rows(text: Text, layout: Layout, fields: Fields) -> _Rows:
     is_count = (fields.counts == 1) & (leading == INTEGER) & ~is_last
     is_blank = fields.per_line(fields.kinds == EMPTY) == fields.counts
     is_title = (leading > BROKEN) & ~fields.is_comment & (numbers < np.where(fields.counts == layout.width, 1, 2))
+    is_title |= fields.is_total
     is_row = ~(fields.is_comment | is_count | is_blank | is_title)
 
     # Blanks cannot mark an empty cell, so there a short row would shift its numbers into other columns.

@@ -122,6 +122,7 @@ def _usual_rows(fields: Fields, numbers: np.ndarray) -> np.ndarray:
     """The lines of data that have the commonest number of fields."""
     is_unseen = fields.per_line(fields.kinds == EMPTY) > MOST_POINT_COLUMNS  # a height map's row may be all empty
     is_row = (((fields.per_line(fields.kinds <= BROKEN) >= 2) & (numbers > 0)) | is_unseen) & ~fields.is_comment
+    is_row &= ~fields.is_total
     if not (is_row & ((numbers >= 2) | is_unseen)).any():
         raise Unreadable(_NO_ROWS)
     return np.flatnonzero(is_row & (fields.counts == np.bincount(fields.counts[is_row]).argmax()))

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from weldscan._base.text import decode, wide_encoding
+from weldscan._base.text import TOTAL_WORDS, decode, wide_encoding
 from weldscan._compiled.jit import kernel, routine
 from weldscan._compiled.threads import in_parallel
 from weldscan.scan._content import Data, Unreadable
@@ -43,6 +43,7 @@ def word_key(word: str) -> float:
 
 
 _MISSING_KEYS = [word_key(word) for word in _MISSING_WORDS.split()]
+_TOTAL_KEYS = [word_key(word + end) for word in TOTAL_WORDS for end in ("", ":")]
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,11 @@ class Fields:
     def per_line(self, chosen: np.ndarray) -> np.ndarray:
         """How many of each line's fields are chosen."""
         return np.add.reduceat(chosen, self.firsts, dtype=np.int32) if len(self.firsts) else self.counts
+
+    @property
+    def is_total(self) -> np.ndarray:
+        """For each line, whether it sums up the others."""
+        return (self.kinds[self.firsts] == WORD) & np.isin(self.values[self.firsts], _TOTAL_KEYS)
 
     def is_word(self, word: str) -> np.ndarray:
         return (self.values == word_key(word)) & (self.kinds == WORD)

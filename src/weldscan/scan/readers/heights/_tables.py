@@ -75,7 +75,9 @@ def _positions_above(text: Text, layout: Layout) -> np.ndarray | None:
     if len(values) != layout.width or np.isfinite(values).mean() < 0.25:
         return None
     is_in_order = abs(np.sign(np.diff(values[np.isfinite(values)])).mean()) == 1
-    if not is_in_order or (line.kinds[_MOST_LABELS:] >= BROKEN).any():
+    names = min(int(np.isfinite(values).argmax()), _MOST_LABELS)
+    has_odd_digits = re.search(r"(?![0-9])\d", text.line(layout.above))  # such as fullwidth ones, which pass for names
+    if not is_in_order or has_odd_digits or (line.kinds[names:] >= BROKEN).any():
         raise text.fault(
             layout.above, "has words and numbers, which are not x positions in order. Correct or delete it."
         )
@@ -129,7 +131,7 @@ def _is_ruler(values: np.ndarray) -> bool:
 
 def _matrix(text: Text, start: int, stop: int, separator: str, width: int, has_text_labels: bool = False) -> np.ndarray:
     def rows_of(fields: Fields) -> np.ndarray:
-        is_row = ~fields.is_comment
+        is_row = ~(fields.is_comment | fields.is_total)
         if has_text_labels:
             fields.values[fields.firsts], fields.kinds[fields.firsts] = np.nan, EMPTY
         if (wrong := np.flatnonzero((fields.kinds >= BROKEN) & np.repeat(is_row, fields.counts))).size:
