@@ -1,5 +1,6 @@
 """Options declared once, for Python calls, command-line flags and manifest columns alike."""
 
+import contextlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
@@ -38,7 +39,7 @@ def number(low: float, high: float, unit: str = "") -> Parser:
     def parse(value: Any) -> float:
         try:
             parsed = math.nan if isinstance(value, bool) else float(value)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             parsed = math.nan
         if not low <= parsed <= high:
             form = number_hint(value) if math.isnan(parsed) else ""
@@ -50,13 +51,10 @@ def number(low: float, high: float, unit: str = "") -> Parser:
 
 def whole_number(low: int, high: int) -> Parser:
     def parse(value: Any) -> int:
-        try:
-            parsed = number(low, high)(value)
-        except ValueError:
-            parsed = math.nan
-        if not parsed.is_integer():
-            raise ValueError(f"must be a whole number from {low} to {high}")
-        return int(parsed)
+        with contextlib.suppress(ValueError):
+            if (parsed := number(low, high)(value)).is_integer():
+                return int(parsed)
+        raise ValueError(f"must be a whole number from {low} to {high}")
 
     return parse
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from weldscan._base.options import Options, Parser, choice, number, number_hint, numbers, option, switch
+from weldscan._base.options import Options, Parser, choice, number, number_hint, numbers, option, switch, whole_number
 
 SHAPES = ("butt", "pipe", "fillet", "ring", "tee", "cruciform", "lap", "lap-full")
 FORMS = ("mesh", "cloud", "lines", "profile")
@@ -32,15 +32,6 @@ def _pair(low: float, high: float, unit: str) -> Parser:
     return parse
 
 
-def _whole(low: int, high: int) -> Parser:
-    def parse(value: Any) -> int:
-        if not str(value).strip().isdecimal() or not low <= int(value) <= high:
-            raise ValueError(f"must be a whole number from {low} to {high}")
-        return int(value)
-
-    return parse
-
-
 def _table(value: Any) -> Any:
     if not isinstance(value, str | os.PathLike | Mapping):
         raise ValueError("must be the path of a table, or a dict of columns")
@@ -59,7 +50,9 @@ def _varying(low: float, high: float, help: str, unit: str = "mm") -> Any:
 class SynthOptions(Options):
     shape: str = option("butt", choice(*SHAPES), "NAME", f"One of {', '.join(SHAPES)}.")
     form: str | None = option(None, choice(*FORMS), "|".join(FORMS), "Default: mesh for an STL file, else cloud.")
-    seed: int = option(0, _whole(0, 2**32 - 1), "N", "Chooses the variation, the sampling, the noise and the pose.")
+    seed: int = option(
+        0, whole_number(0, 2**32 - 1), "N", "Chooses the variation, the sampling, the noise and the pose."
+    )
     aligned: bool = option(False, switch, "", "No random pose: the weld runs along x, and z is up.")
 
     length: float | None = _mm(None, 1, 100_000, "Along the weld. Default: 40, or all round a pipe or ring.")
@@ -86,7 +79,7 @@ class SynthOptions(Options):
         2, 125, "Flank angle; over 90 is overlap. Default: by shape.", "degrees"
     )
     undercut: tuple[float, float] | None = _varying(0, 5, "Depth of a groove along the left toe.")
-    passes: int = option(1, _whole(1, 12), "N", "Passes in the cap.")
+    passes: int = option(1, whole_number(1, 12), "N", "Passes in the cap.")
     leg_difference: float = _mm(0.0, -50, 50, "A fillet's right leg less its left one.")
     root_width: float | None = _mm(None, 1, 200, "Add a root bead this wide to a butt or pipe. Implies --closed.")
     root_height: float | None = _mm(None, -50, 50, "Negative: root concavity. Default: 1.2.")
@@ -104,10 +97,10 @@ class SynthOptions(Options):
     blur: float = _mm(0.0, 0, 2, "Standard deviation of the Gaussian that smooths the surface.")
     shake: float = _mm(0.0, 0, 2, "Standard deviation of each line's shift, up and sideways.")
     thinning: float = _mm(0.0, 0, 2, "A mesh keeps only the points it needs to stay this near the others.")
-    pores: int = option(0, _whole(0, 10_000), "N", "Round pits in the cap.")
-    spatter: int = option(0, _whole(0, 10_000), "N", "Beads of spatter on the plates near the toes.")
-    holes: int = option(0, _whole(0, 10_000), "N", "Round patches near the toes that the scanner missed.")
-    outliers: int = option(0, _whole(0, 10**6), "N", "Stray points far off the surface; not for a mesh.")
+    pores: int = option(0, whole_number(0, 10_000), "N", "Round pits in the cap.")
+    spatter: int = option(0, whole_number(0, 10_000), "N", "Beads of spatter on the plates near the toes.")
+    holes: int = option(0, whole_number(0, 10_000), "N", "Round patches near the toes that the scanner missed.")
+    outliers: int = option(0, whole_number(0, 10**6), "N", "Stray points far off the surface; not for a mesh.")
 
     @property
     def is_butt(self) -> bool:

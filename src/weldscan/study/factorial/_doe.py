@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from weldscan._base.options import Options, choice, number, option
+from weldscan._base.options import Options, choice, option, whole_number
 from weldscan._base.own_files import write_set
 from weldscan._version import __version__
 from weldscan.study._wording import listing
@@ -40,12 +40,6 @@ def _column_name(value: Any) -> str:
     return value.strip()
 
 
-def _order(value: Any) -> int:
-    if not (parsed := number(1, MAX_FACTORS)(value)).is_integer():
-        raise ValueError("must be a whole number")
-    return int(parsed)
-
-
 @dataclass(frozen=True, kw_only=True)
 class DoeOptions(Options):
     response: str = option("kt", _column_name, "COLUMN", "The column to explain.")
@@ -59,7 +53,7 @@ class DoeOptions(Options):
         None, choice("min", "max"), "min|max", "Which end is best. Default: min; max for a toe radius."
     )
     order: int | None = option(
-        None, _order, "N", "Most factors in one interaction. Default: as many as the data allow."
+        None, whole_number(1, MAX_FACTORS), "N", "Most factors in one interaction. Default: as many as the data allow."
     )
 
 
