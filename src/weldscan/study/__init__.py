@@ -12,6 +12,7 @@ from weldscan._base.lazy import on_first_use
 if TYPE_CHECKING:
     from weldscan.study._wording import listing
     from weldscan.study.batches._batch import BatchResult, Progress, batch
+    from weldscan.study.batches._digest import FLAW_COUNTS
     from weldscan.study.batches._index_page import worst_toe_cells
     from weldscan.study.close_up._export import export
     from weldscan.study.close_up._places import UNUSED_OPTIONS, PlaceOptions

@@ -27,6 +27,7 @@ _FIRST_OPTIONS = frozenset(
 """Those of the first release. A column named after a later one may be a user's own, from before."""
 _MM_PER_UNIT = MM_PER_UNIT | {"inch": MM_PER_UNIT["in"], "μm": MM_PER_UNIT["um"]}
 _ALSO_DATA = ("kt", "joint", "load")  # with numbers in them, these columns are the user's data and not settings
+_KEEP_SEAMS = "keep_seams"  # single numbers under "seams" may well count them
 _NEAR_MISS = 0.85  # difflib's ratio for one wrong letter in a name of about seven
 
 
@@ -82,6 +83,8 @@ def _setting_columns(sheet: Sheet) -> dict[str, str]:
 
 def _option_of(sheet: Sheet, name: str) -> str | None:
     key, unit = name_key(name), sheet.units[name]
+    if key == _KEEP_SEAMS:
+        return "seams"
     option = key if key in _SPECS or not unit else key.removesuffix(f"_{name_key(unit)}")
     if option not in _SPECS or (option in _ALSO_DATA and (key != option or _is_numeric(sheet, name))):
         return None

@@ -19,7 +19,7 @@ from weldscan._compiled.cache import on_compile
 from weldscan._compiled.threads import limit_threads
 from weldscan.pipeline import measure
 from weldscan.study.batches._digest import digest_of
-from weldscan.study.batches._job import Task, write_stamp
+from weldscan.study.batches._job import SCAN_FILES, Task, write_stamp
 
 _BEAT_SECONDS = 1.0
 
@@ -84,8 +84,9 @@ def _attempt(task: Task, batch: _Batch) -> dict[str, Any]:
         options: dict[str, Any] = task.settings | task.copies
         result = measure(task.scan, progress=batch.progress, **options)
         result.summary["settings"].update({name: task.settings[name] for name in task.copies})
-        for draft in Path(task.folder).glob(".*.part"):  # left by a kill
-            draft.unlink(missing_ok=True)
+        for name in SCAN_FILES:
+            for draft in Path(task.folder).glob(f".{name}.*.part"):  # left by a kill
+                draft.unlink(missing_ok=True)
         batch.progress("save")
         result.save(task.folder, **task.outputs)
         digest = digest_of(result)
