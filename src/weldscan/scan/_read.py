@@ -105,13 +105,8 @@ def _finish(name: str, content: Content, source: dict[str, Any], options: ReadOp
 def _cloud_or_profile(scan: Scan) -> Scan:
     if (plane := profile_plane(scan.coordinates)) is None:
         return replace(scan, kind="cloud")
-    (across, air), notes = plane, scan.notes
-    if max(air) < 1:
-        direction = ", ".join(f"{part:.2f}" for part in air)
-        notes += (f"The points form one section in a slanted plane. The air was taken to lie towards ({direction}).",)
-    return replace(
-        scan, kind="profile", coordinates=scan.coordinates.astype(float), across=across, air=air, notes=notes
-    )
+    across, air = plane
+    return replace(scan, kind="profile", coordinates=scan.coordinates.astype(float), across=across, air=air)
 
 
 def _notes_on_options(content: Content, scale: float, options: ReadOptions) -> list[str]:

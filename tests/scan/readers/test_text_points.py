@@ -105,7 +105,6 @@ def test_section_in_a_slanted_plane(read):
     section = 100 + along[:, None] * across + 2 * np.exp(-(along[:, None] ** 2) / 30) * up
     scan = read(lines(section, "{x:.4f} {y:.4f} {z:.4f}"), "a.asc")
     assert np.allclose([scan.across, scan.air], [across, up], atol=1e-4)
-    assert "slanted" in scan.notes[0]
 
 
 def test_far_outlier_does_not_flatten_a_cloud(read, points):
