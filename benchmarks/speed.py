@@ -36,8 +36,17 @@ def run(*command: object) -> tuple[float, float]:
     return float(taken), float(memory)
 
 
-def ours(scan: Path) -> tuple[float, float]:
-    return run("-m", "weldscan", "measure", scan, "--thickness", 10, "--no-report", "--out", scan.parent / "out")
+def ours(scan: Path, *flags: str) -> tuple[float, float]:
+    out = scan.with_name(f"{scan.name}-results")
+    return run("-m", "weldscan", "measure", scan, "--thickness", 10, "--no-report", "--quiet", "--out", out, *flags)
+
+
+def first_runs(folder: Path) -> None:
+    """With an empty cache, and then each further kind of input."""
+    kinds = {"butt.stl": {}, "fillet.stl": {"shape": "fillet"}, "cloud.xyz": {}, "profile.txt": {"form": "profile"}}
+    for name, options in kinds.items():
+        taken = ours(weldscan.synth(folder / name, length=15, **options).scan)[0]
+        print(f"First run of {name}: {taken:.0f} s", flush=True)
 
 
 def median_of_runs(job, repeats: int = REPEATS) -> tuple[float, ...]:
@@ -70,8 +79,10 @@ def shuffled(scan: Path) -> Path:
 def compare(scan: Path, sections: int, order: str) -> dict[str, float]:
     """Print one row of the table, and return its times."""
     own, memory = median_of_runs(partial(ours, scan))
+    without = median_of_runs(partial(ours, scan, "--no-kf"))[0]
     times = {"weldscan": own}
-    cells = [f"{triangles_in(scan) / 1e6:.2g} M, {order}", str(sections), f"{own:.2f} s", f"{memory:.0f} MB"]
+    cells = [f"{triangles_in(scan) / 1e6:.2g} M, {order}", str(sections), f"{own:.2f} s", f"{without:.2f} s"]
+    cells.append(f"{memory:.0f} MB")
     cells.append(f"{scan.stat().st_size / 1e6:.0f} MB")
     for peer in ("VTK", "trimesh", "read"):
         if peer == "trimesh" and sections > 150:  # it would take a quarter of an hour
@@ -86,7 +97,11 @@ def compare(scan: Path, sections: int, order: str) -> dict[str, float]:
 
 def whole_commands(scans: dict[int, Path]) -> dict[str, list[tuple[int, float]]]:
     curves: dict[str, list[tuple[int, float]]] = {}
-    print("| Triangles | Sections | weldscan | Peak memory | File | VTK | trimesh | Bare read |\n" + "|---" * 8 + "|")
+    print(
+        "| Triangles | Sections | weldscan | `--no-kf` | Peak memory | File | VTK | trimesh | Bare read |\n"
+        + "|---" * 9
+        + "|"
+    )
     for length in (15, 150, 1200):
         for name, taken in compare(scans[length], length, "in rows").items():
             curves.setdefault(name, []).append((triangles_in(scans[length]), taken))
@@ -142,7 +157,7 @@ def main() -> None:
         folder = Path(name)
         os.environ["WELDSCAN_CACHE_DIR"] = str(folder / "cache")
         scans = {length: weldscan.synth(folder / f"{length}.stl", length=length, **WELD).scan for length in LENGTHS}
-        print("First run, which compiles: {:.0f} s, {:.0f} MB\n".format(*ours(scans[150])))
+        first_runs(folder)
         plot(whole_commands(scans), options.plot)
         if options.huge:
             huge(folder)

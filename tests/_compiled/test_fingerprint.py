@@ -4,7 +4,7 @@ import pkgutil
 import pytest
 
 import weldscan
-from weldscan._compiled.fingerprint import _describe, fingerprint
+from weldscan._compiled.fingerprint import description, fingerprint
 
 SOURCE = """
 from typing import NamedTuple
@@ -53,4 +53,4 @@ def test_no_kernel_names_a_value_that_differs_from_run_to_run():
     ]
     kernels = [value for value in values if getattr(value, "targetoptions", {}).get("nogil")]
     assert len(kernels) > 10
-    assert [kernel for kernel in kernels if " at 0x" in "".join(_describe(kernel, (), set()))] == []
+    assert [kernel for kernel in kernels if " at 0x" in description(kernel)] == []

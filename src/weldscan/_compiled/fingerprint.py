@@ -3,67 +3,78 @@
 It follows names to their values, so it does not matter by what route a module imported them.
 """
 
+import functools
 import hashlib
-import inspect
 import sys
-from collections.abc import Callable, Iterator
-from types import CodeType, ModuleType
+from collections.abc import Callable
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-
-def fingerprint(function: Callable[..., Any]) -> str:
-    text = "\n".join(_describe(function, (), set()))
-    return hashlib.sha1(text.encode(), usedforsecurity=False).hexdigest()[:16]
+_LIBRARIES = {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}  # their versions name the cache's folder
+_PLAIN = (int, float, complex, str, bool, type(None))
 
 
-def _describe(value: Any, attributes: tuple[str, ...], seen: set[int]) -> Iterator[str]:
-    """`attributes` are all the names in the code that uses the value; any of them may be looked up in a module."""
-    if isinstance(value, ModuleType):
-        yield value.__name__
-        if _is_ours(value.__name__):
-            yield from _named(vars(value), attributes, seen)
-    elif isinstance(value, np.ndarray):
-        yield f"{value.dtype!r}{value.shape}{value.tobytes().hex()}"
-    elif isinstance(value, tuple | list):
-        yield f"{type(value).__name__}{getattr(value, '_fields', len(value))}"
-        for item in value:
-            yield from _describe(item, attributes, seen)
-    elif isinstance(value, set | frozenset):
-        yield repr(sorted(map(repr, value)))
-    elif isinstance(value, CodeType):
-        yield f"{value.co_code.hex()}{value.co_names}{value.co_varnames}{value.co_exceptiontable.hex()}"
-        yield from _describe(value.co_consts, (), seen)
-    elif isinstance(value, type):
-        yield f"{value.__module__}.{value.__qualname__}{getattr(value, '_fields', '')}"
-        yield from _describe(list(getattr(value, "_field_defaults", {}).items()), (), seen)
-    elif inspect.isfunction(function := getattr(value, "py_func", getattr(value, "_defn", value))):  # numba's wrappers
-        yield f"{function.__module__}.{function.__qualname__}"
-        if id(value) not in seen and _is_ours(function.__module__):
-            seen.add(id(value))
-            names = tuple(_names_in(function.__code__))
-            options = sorted(getattr(value, "targetoptions", {}).items())
-            enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-            yield from _describe((function.__code__, function.__defaults__, options, enclosed), names, seen)
-            yield from _named(function.__globals__, names, seen)
-    else:
-        yield repr(value)
+def fingerprint(kernel: Callable[..., Any]) -> str:
+    return hashlib.sha1(description(kernel).encode(), usedforsecurity=False).hexdigest()[:16]
 
 
-def _named(space: dict[str, Any], names: tuple[str, ...], seen: set[int]) -> Iterator[str]:
-    for name in names:
-        if name in space:
-            yield from _describe(space[name], names, seen)
+def description(kernel: Callable[..., Any]) -> str:
+    reached, texts = [kernel], []
+    for function in reached:
+        text, callees = _own_part(function)
+        texts.append(text)
+        reached += [callee for callee in dict.fromkeys(callees) if callee not in reached]
+    return "\n".join(texts)
 
 
-def _names_in(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names_in(constant)
+@functools.cache
+def _own_part(compiled: Any) -> tuple[str, list[Any]]:
+    """A function's code and constants as text, and the functions of ours that it names."""
+    function, callees = _unwrapped(compiled), list[Any]()
+    names = _names_in(function.__code__)
+
+    def text(value: Any) -> str:
+        if type(value) in _PLAIN:
+            return repr(value)
+        if isinstance(value, tuple | list):
+            return f"{type(value).__name__}{getattr(value, '_fields', '')}({','.join(map(text, value))})"
+        if isinstance(value, CodeType):
+            code = f"{value.co_code.hex()}{value.co_exceptiontable.hex()}"
+            return f"{code}{value.co_names}{value.co_varnames}{text(value.co_consts)}"
+        if isinstance(value, ModuleType):  # any name in the code may be looked up in it
+            return value.__name__ + (named_in(vars(value)) if _is_ours(value.__name__) else "")
+        if isinstance(value, np.ndarray):
+            return f"{value.dtype!r}{value.shape}{value.tobytes().hex()}"
+        if isinstance(value, set | frozenset):
+            return repr(sorted(map(repr, value)))
+        if isinstance(value, type):
+            fields = (getattr(value, "_fields", ()), list(getattr(value, "_field_defaults", {}).items()))
+            return f"{value.__module__}.{value.__qualname__}{text(fields)}"
+        if isinstance(callee := _unwrapped(value), FunctionType):
+            callees.extend([value] * _is_ours(callee.__module__))
+            return f"{callee.__module__}.{callee.__qualname__}"
+        return repr(value)
+
+    def named_in(space: dict[str, Any]) -> str:
+        return text([space[name] for name in names if name in space])
+
+    options = sorted(getattr(compiled, "targetoptions", {}).items())
+    enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
+    own = text((compiled, function.__code__, function.__defaults__, options, enclosed))
+    return own + named_in(function.__globals__), callees
+
+
+def _unwrapped(value: Any) -> Any:
+    """The Python function inside one of numba's dispatchers or intrinsics."""
+    return getattr(value, "py_func", None) or getattr(value, "_defn", value)
+
+
+def _names_in(code: CodeType) -> tuple[str, ...]:
+    nested = [_names_in(constant) for constant in code.co_consts if isinstance(constant, CodeType)]
+    return sum(nested, code.co_names)
 
 
 def _is_ours(module: str) -> bool:
-    """The libraries' own code changes only with their versions, which name the cache's folder."""
-    return module.partition(".")[0] not in {"numpy", "numba", "llvmlite", *sys.stdlib_module_names}
+    return module.partition(".")[0] not in _LIBRARIES
