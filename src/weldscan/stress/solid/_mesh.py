@@ -74,14 +74,15 @@ class SolidMesh:
         return int(self.border[::2][x.argmin()]), int(self.border[::2][x.argmax()])
 
 
-def build_mesh(
-    outline: Outline, patch: Patch, coarseness: float = 1.0, may_fold: bool = False
-) -> tuple[SolidMesh, float]:
-    """And the coarseness, a factor on all sizes: more than was asked for, if the mesh would be too large."""
+def build_mesh(outline: Outline, patch: Patch, coarseness: float = 1.0, layers: float = 1.0) -> tuple[SolidMesh, float]:
+    """And the coarseness, a factor on all sizes: more than was asked for, if the mesh would be too large.
+
+    `layers` is a further factor along the weld. Raises Folded.
+    """
     typical = outline.with_patch(patch.rows[np.abs(patch.along) <= WINDOW_MM].mean(axis=0))
     wanted = _wanted_sizes(outline, patch)
     while True:
-        along = _planes(patch.along[0], patch.along[-1], coarseness)
+        along = _planes(patch.along[0], patch.along[-1], coarseness * layers)
         places = _divided(outline, wanted, coarseness)
         vertices, corners = triangulate(_at(typical, places[::2]), _GROWTH * coarseness**0.5)
         if 7.5 * len(vertices) * len(along) <= _MOST_UNKNOWNS:
@@ -102,7 +103,7 @@ def build_mesh(
     triangles = np.hstack([corners, len(vertices) + middles.reshape(-1, 3)])
     mesh = SolidMesh(planes, along, triangles, border, border[2 * sought[0] : 2 * sought[-1] + 1], outline.thickness)
     quarters = areas(planes[:, mesh.quarters]).reshape(len(along), -1, 4)
-    if not may_fold and (quarters.min(axis=-1) < 0.25 * np.abs(quarters).max(axis=-1)).any():
+    if (quarters.min(axis=-1) < 0.25 * np.abs(quarters).max(axis=-1)).any():
         raise Folded
     return mesh, coarseness
 

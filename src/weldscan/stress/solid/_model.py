@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -28,7 +29,7 @@ _CUT_END_MM = 0.5  # nearer than this, the peak could come from the mirror image
 _RIGID_MM = 2.0  # of plate beside the toe, which levelling the body only turns and shifts
 _ALONG_FILTER_MM, _ALONG_FILTER_PITCHES = 0.08, 0.6
 _WIDEST_PITCH_MM = 0.5  # lines farther apart miss the waves and nicks, 1.5 to 4 mm long, at which 3D differs
-_COARSER = 1.4  # the second mesh, whose difference from the first estimates the error
+_COARSER = (1.4, 1.3, 1.2)  # the second mesh, whose difference from the first estimates the error
 _SMOOTHER = (1, 1.6, 2.5, 4)  # filters to try in turn, if the elements fold
 
 
@@ -136,11 +137,11 @@ def highest(peaks: list[Peak]) -> Peak:
 
 
 def _coarser(model: SolidModel) -> SolidMesh:
-    """Long elements may fold where short ones did not; for an estimate of the error they will do unchecked."""
-    try:
-        return build_mesh(model.outline, model.patch, _COARSER * model.coarseness, may_fold=True)[0]
-    except Folded:
-        raise WeldscanError("its surface is too abrupt for a second mesh, so the error is unknown") from None
+    """Long elements may fold where short ones did not, so along the weld it is only as coarse as it can be."""
+    for across, layers in product(_COARSER, (1.0, 0.85, 0.7)):
+        with contextlib.suppress(Folded):
+            return build_mesh(model.outline, model.patch, across * model.coarseness, layers)[0]
+    raise WeldscanError("its surface is too abrupt for a second mesh, so the error is unknown")
 
 
 def _solved(model: SolidModel, mesh: SolidMesh, depth: float) -> list[tuple[np.ndarray, list[Peak], list[Peak]]]:

@@ -11,7 +11,7 @@ from weldscan._base.errors import WeldscanError
 
 ACROSS_MM, ALONG_MM = 0.02, 0.05  # the grid of heights
 _BASE_BLUR_MM = 0.7  # so blunt that the curve's normals do not cross before they meet the surface
-_PROFILE_BLUR_MM = 0.1  # the mean profile must be smooth, or its wiggles would show in every row
+_PROFILE_BLUR_MM = 0.25  # the mean profile must be smooth, or its wiggles would show in every row
 _FARTHEST_MM = 1.2  # from that curve; anything farther is another surface
 _STRAY_MM, _NEIGHBOURS = 0.15, 9  # a point this far from the median of its neighbours is no part of the surface
 _TRACKED_LEVELS = np.linspace(0.1, 0.5, 5)  # of the flank's first millimetre of height
@@ -124,7 +124,7 @@ def _gridded(patch: Patch, points: np.ndarray, along: np.ndarray, cell: int) -> 
     blank = np.isnan(found)
     found[blank] = rest[is_sound][KDTree(places[is_sound]).query(wanted[blank])[1]]
     pitches = 4 * np.median(tree.query(wanted[::3])[0], axis=0)
-    return replace(patch, heights=profile + found, pitches=gaussian_filter1d(pitches, 2 * _PROFILE_BLUR_MM / ACROSS_MM))
+    return replace(patch, heights=profile + found, pitches=gaussian_filter1d(pitches, _PROFILE_BLUR_MM / ACROSS_MM))
 
 
 def _levelled(patch: Patch, outline: np.ndarray, plate: slice, up: complex) -> Patch:
