@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import weldscan
+from weldscan.study.batches._job import Task, finished_digest, write_stamp
 
 OUT = Path("out")
 pytestmark = pytest.mark.slow
@@ -68,3 +69,12 @@ def test_a_batch_of_the_first_release_opens_and_is_brought_up_to_date(tmp_path, 
     assert set(old[0]) < set(result.scans) and rows_of(out / "replaced-1/scans.csv") == old
     assert list(out.rglob("replaced-*")) == [out / "replaced-1"]
     assert weldscan.doe(out, "kf", "gas").best["levels"] == {"gas": "CO2"}
+
+
+def test_a_stamp_replaces_only_a_stamp(tmp_path):
+    task = Task("a.stl", "", {}, {}, str(tmp_path), "key", 1.0)
+    (tmp_path / "done.json").write_text('["mine"]')
+    write_stamp(task, {"toes": 1})
+    write_stamp(task, {"toes": 2})
+    assert finished_digest(task) == {"toes": 2}
+    assert [file.read_text() for file in tmp_path.glob("replaced-*/*")] == ['["mine"]']

@@ -144,15 +144,24 @@ def _labels(entry: Entry) -> list[str] | None:
 
 def write_stamp(task: Task, digest: Digest) -> None:
     """Written last, and it vouches for the bytes of the other files."""
-    stamp = {"key": task.key, "crc32": _checksums(Path(task.folder)), "digest": digest}
-    write_whole(Path(task.folder), {STAMP_FILE: json.dumps(stamp, allow_nan=False).encode()})
+    folder = Path(task.folder)
+    stamp = {"key": task.key, "crc32": _checksums(folder), "digest": digest}
+    aside = [] if _read_stamp(folder).keys() == stamp.keys() else [STAMP_FILE]
+    write_whole(folder, {STAMP_FILE: json.dumps(stamp, allow_nan=False).encode()}, aside)
+
+
+def _read_stamp(folder: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads((folder / STAMP_FILE).read_bytes()))
+    except (OSError, ValueError, TypeError, RecursionError):
+        return {}
 
 
 def finished_digest(task: Task) -> Digest | None:
     """None unless the folder holds whole results of this very task."""
     folder = Path(task.folder)
-    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-        stamp = json.loads((folder / STAMP_FILE).read_bytes())
+    with contextlib.suppress(OSError, KeyError):
+        stamp = _read_stamp(folder)
         if stamp["key"] == task.key and stamp["crc32"] == _checksums(folder):
             return stamp["digest"]
     return None
