@@ -12,7 +12,6 @@ if TYPE_CHECKING:
     from weldscan.report._flaws import flaws_sentence
     from weldscan.report._headline import NOTHING_MEASURED, headline_of
     from weldscan.report._tracks import tracks_of
-    from weldscan.report._unmeasured import other_notes
     from weldscan.report._workbook import workbook_xlsx
     from weldscan.report.figures._section_plot import plot_section
     from weldscan.report.page._html import report_html

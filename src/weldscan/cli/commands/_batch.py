@@ -13,7 +13,7 @@ from weldscan._settings import Settings
 from weldscan.cli._shared import echo_json, flags_of, output_flags
 from weldscan.cli.terminal._progress import showing_progress
 from weldscan.cli.terminal._text_table import printable, text_table
-from weldscan.study import BatchResult, Progress, batch, listing, worst_toe_cells
+from weldscan.study import FLAW_COUNTS, BatchResult, Progress, batch, listing, worst_toe_cells
 
 _SCANS_SHOWN = 10
 _NOTES_SHOWN = 20
@@ -112,7 +112,8 @@ def _lines(result: BatchResult, has_index: bool) -> Iterator[str]:
 
 def _row(record: dict[str, Any]) -> list[str]:
     kt, radius, angle, place, kf = worst_toe_cells(record)
-    flaws = "" if record["pores"] is None else str(record["pores"] + record["spatter"] + record["craters"])
+    counts = [record[column] for column in FLAW_COUNTS.values()]
+    flaws = "" if None in counts else str(sum(counts))
     toes = f"{record['ok']} of {record['toes']}"
     return [record["scan"], kt, kf, radius, angle, place, toes, str(record["doubted"]), flaws]
 

@@ -50,10 +50,11 @@ def reopen(entry: Entry, progress: Progress) -> None:
 def rank(entry: Entry, progress: Progress, typed: Typed, options: Typed, corrections: dict[str, Typed]) -> None:
     """Through a manifest, so that a scan keeps the corrections that were made on its own page."""
     members, manifest, run = WorkFolder(entry.path.parent).members(entry), entry.path / "manifest.csv", "results"
+    cells = {number: _cells(own) for number, own in corrections.items()}
     with manifest.open("w", encoding="utf-8", newline="") as file:
-        table = csv.DictWriter(file, ["scan", *sorted({name for own in corrections.values() for name in own})])
+        table = csv.DictWriter(file, ["scan", *sorted({name for own in cells.values() for name in own})])
         table.writeheader()
-        table.writerows({"scan": str(each.scan)} | _cells(corrections.get(str(each.number), {})) for each in members)
+        table.writerows({"scan": str(each.scan)} | cells.get(str(each.number), {}) for each in members)
     with _passing_on_news(progress):
         ranked = weldscan.batch(
             manifest=manifest,
@@ -87,10 +88,13 @@ def solve(entry: Entry, progress: Progress, seam: int, surface: str, at: float, 
 TASKS: dict[str, Callable[..., None]] = {task.__name__: task for task in (measure, reopen, rank, solve)}
 
 
+_MANIFEST_COLUMNS = {"seams": "keep_seams"}  # a manifest takes a plain `seams` for the user's own count
+
+
 def _cells(options: Typed) -> Typed:
     """A manifest refuses 1.125, which could be thousands, so numbers get more decimals."""
     return {
-        name: f"{float(value):.9f}" if form_fields()[name]["kind"] == "number" else value
+        _MANIFEST_COLUMNS.get(name, name): f"{float(value):.9f}" if form_fields()[name]["kind"] == "number" else value
         for name, value in options.items()
     }
 
