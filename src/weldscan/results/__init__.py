@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from weldscan._base.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from weldscan.results._columns import COLUMNS, FLAW_COLUMNS, INTEGER_COLUMNS, TEXT_COLUMNS, in_order
+    from weldscan.results._columns import COLUMNS, INTEGER_COLUMNS, TEXT_COLUMNS, in_order
     from weldscan.results._labels import LONGEST_LABEL, MOST_LABELS, LabelOptions, read_logo
     from weldscan.results._loading import load_results
     from weldscan.results._result import Result

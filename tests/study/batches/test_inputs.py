@@ -8,7 +8,8 @@ from PIL import Image
 
 from weldscan import OptionError, ReadError
 from weldscan._settings import Settings
-from weldscan.results import FLAW_COLUMNS, RESULT_FILES
+from weldscan.results import RESULT_FILES
+from weldscan.results._columns import FLAW_COLUMNS
 from weldscan.study.batches._inputs import find_scans
 from weldscan.study.batches._job import Entry, make_task, name_jobs
 from weldscan.study.batches._manifest import read_manifest
@@ -165,3 +166,10 @@ def test_doubtful_rows_and_columns_get_a_note():
 def test_a_bad_manifest_is_refused_before_anything_is_measured(text, message):
     with pytest.raises((ReadError, OptionError), match=message):
         manifest(text)
+
+
+def test_a_count_of_seams_does_not_choose_one():
+    (entry,), notes = manifest("scan,seams\na.stl,2\n")
+    assert (entry.settings, entry.carried) == (Settings(), {"seams": "2"}) and "keep_seams" in notes[0]
+    (entry,), _ = manifest("scan,seams,keep_seams\na.stl,3,2\n")
+    assert entry.settings.seams == (2,)

@@ -52,8 +52,8 @@ def test_doubted_toes_are_shown_but_do_not_lead(found, result):
 
 def test_flaws_are_counted_by_scan_and_band_where_they_were_sought(found):
     scans, bands = found.scans_table(found.ranking()), found.bands_table()
-    assert (scans["pores"].tolist(), scans["spatter"][1], scans["craters"][1]) == (["", 2, ""], 1, 0)
-    assert (bands["pores"][2:4].tolist(), bands["spatter"][2:4].tolist()) == ([1, 1], [0, 1])
+    assert (scans["pores_found"].tolist(), scans["spatter_found"][1], scans["craters_found"][1]) == (["", 2, ""], 1, 0)
+    assert (bands["pores_found"][2:4].tolist(), bands["spatter_found"][2:4].tolist()) == ([1, 1], [0, 1])
 
 
 def test_the_index_fits_a_screen(found, browser):

@@ -20,8 +20,8 @@ STATISTICS: dict[str, Callable[[np.ndarray], Any]] = {
 QUANTITIES = (
     *("kt", "toe_radius_mm", "flank_angle_deg", "height_mm", "width_mm", "undercut_mm", "leg_mm", "throat_mm", "kf"),
 )
-FLAW_COUNTS = {"pore": "pores", "spatter": "spatter", "crater": "craters"}
-"""The column for each kind."""
+FLAW_COUNTS = {"pore": "pores_found", "spatter": "spatter_found", "crater": "craters_found"}
+"""The column for each kind. A plain "spatter" is left to the manifests that have one."""
 HIDDEN = ("gap", "obstructed")  # there is a toe, but the scan does not show it
 _OF_WORST_TOE = (
     *("kt", "kt_u", "kt_in_range", "toe_radius_mm", "flank_angle_deg"),

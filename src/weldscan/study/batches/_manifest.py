@@ -85,6 +85,8 @@ def _option_of(sheet: Sheet, name: str) -> str | None:
     key, unit = name_key(name), sheet.units[name]
     if key == _KEEP_SEAMS:
         return "seams"
+    if key == "seams" and all(cell.isdecimal() for cell in sheet.columns[name] if cell):
+        return None
     option = key if key in _SPECS or not unit else key.removesuffix(f"_{name_key(unit)}")
     if option not in _SPECS or (option in _ALSO_DATA and (key != option or _is_numeric(sheet, name))):
         return None
@@ -119,6 +121,8 @@ def _carried_note(name: str, sets: str | None) -> str:
     key = name_key(name).removesuffix("_mm")
     if sets:
         return f"The column {name!r} sets {flag_name(sets)}. If it is only meant to be carried along, rename it."
+    if key == "seams":
+        return f"The column {name!r} is only carried along. If it is meant to set --seams, name it {_KEEP_SEAMS}."
     if key in _SPECS.keys() - _FIRST_OPTIONS:
         return f"The column {name!r} is only carried along, since not all its cells are values of {flag_name(key)}."
     close = difflib.get_close_matches(key, [option for option in _SPECS if option != key], 1, _NEAR_MISS)
