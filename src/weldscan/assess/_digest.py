@@ -1,8 +1,10 @@
 """The verdicts of a summary, of any release, in the words and order in which they are shown."""
 
+import math
 from typing import Any
 
 _REWORK_SHOWN = 20
+_FLAW_SIZE_NOTE = "Pores and spatter under "
 _METHODS = {"nominal": "EN 1993-1-9", "notch": "notch stress, IIW", "kf": "Kf, research estimate"}
 
 
@@ -18,6 +20,21 @@ def load_caveat(summary: dict[str, Any]) -> str | None:
         "These figures hold only if the fillet carries no load. If the force passes through it, toe and root are "
         "stressed far more: state which with --detail attachment or load-carrying."
     )
+
+
+def low_kt_caveat(summary: dict[str, Any]) -> str | None:
+    """Stress falls below the surface, so a Kf clearly above the highest Kt proves that Kt too low."""
+    critical, highest = summary["critical"], summary["highest_kf"]
+    if not critical or not highest or critical["ranked_by"] != "kt" or critical["is_bound"]:
+        return None
+    if highest["kf"] - critical["kt"] <= 2 * math.hypot(highest["kf_u"] or 0, critical["kt_u"] or 0):
+        return None
+    return "Kt is too low: the highest Kf exceeds it, which a true Kt would not allow. Go by Kf."
+
+
+def notes_beside_flaws(summary: dict[str, Any]) -> list[str]:
+    """The notes for a page that itself says which size of flaw could be missed."""
+    return [note for note in summary["notes"] if not note.startswith(_FLAW_SIZE_NOTE)]
 
 
 def verdict_digest(summary: dict[str, Any]) -> list[dict[str, Any]]:

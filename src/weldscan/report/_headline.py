@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from weldscan.assess import load_caveat
+from weldscan.assess import load_caveat, low_kt_caveat
 from weldscan.report._quantities import KF, KT, RADIUS, Quantity, doubt_words, main_quantities
 from weldscan.report._tracks import Track
 from weldscan.report.page._render import fixed
@@ -131,6 +131,8 @@ def _cautions(peaks: list[Peak]) -> list[str]:
             cautions.append("This toe is outside the range of the Kt model.")
         if peak.quantity is KT and (bias := _bias(peak.track)) and bias[1] < 0:
             cautions.append("This formula is unsafe: it gives too low a Kt.")
+        if peak.quantity is KT and (caveat := low_kt_caveat(summary)):
+            cautions.append(caveat)
         if peak.quantity is not RADIUS and (caveat := load_caveat(summary)):
             cautions.append(caveat)
     return list(dict.fromkeys(cautions))

@@ -8,9 +8,7 @@ from weldscan.report._tracks import Track, runs
 from weldscan.seam import SIDES
 
 _LISTED_STRETCHES = 6  # for each toe line; the charts show them all
-_SAID_ELSEWHERE = re.compile(
-    r"Not measured: \d+ of \d+ toes|\d+ of \d+ toes are sharper than|Pores and spatter under [\d.]+ mm across could be"
-)
+_SAID_ELSEWHERE = re.compile(r"Not measured: \d+ of \d+ toes|\d+ of \d+ toes are sharper than")
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Stretches:
 
 
 def other_notes(notes: list[str]) -> list[str]:
-    """Without those that only repeat the table of stretches, or the sentence on flaws."""
+    """Without those that only repeat the table of stretches."""
     return [note for note in notes if not _SAID_ELSEWHERE.match(note)]
 
 

@@ -18,7 +18,7 @@ def not_judged(quality):
 
 
 def printed(weld, **options):
-    return "\n".join(verdict_lines(weld.assess(**options).summary))
+    return " ".join(" ".join(verdict_lines(weld.assess(**options).summary)).split())
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_a_scan_that_could_miss_a_limited_pore_says_so(smallest, is_too_coarse):
     assert ("too coarse for pores" in quality["headline"]) == is_too_coarse
     assert imperfection(quality, "surface pore")["level"] == (None if is_too_coarse else "B")
     assert verdict_digest(summary)[0]["tone"] == ("warn" if is_too_coarse else "good")
-    assert f"under {smallest:g} mm across" in quality["not_visible"][0]
+    assert f"under {smallest:.1f} mm across" in quality["not_visible"][0]
 
 
 def test_pores_that_were_not_looked_for_get_no_level():

@@ -76,7 +76,7 @@ def _has_wide_root(weld: Weld) -> bool:
 
 
 def not_visible(weld: Weld, standard: Standard) -> list[str]:
-    size = "(not looked for here)" if weld.smallest_flaw is None else f"under {weld.smallest_flaw:.2g} mm across"
+    size = "(not looked for here)" if weld.smallest_flaw is None else f"under {weld.smallest_flaw:.1f} mm across"
     return [f"surface pores and craters {size}", *standard.not_visible]
 
 

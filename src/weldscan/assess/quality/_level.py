@@ -100,7 +100,7 @@ def _own_up_to_pores(weld: Weld, graded: list[Grades], level: int, quality: dict
         if _coverage.limits_flaws(each.rules) and described["level"] != NO_LEVEL:
             described["level"] = None
     quality["doubts"].append(
-        f"The scan is too coarse to judge pores: it could miss one {weld.smallest_flaw:.2g} mm across, and the "
+        f"The scan is too coarse to judge pores: it could miss one {weld.smallest_flaw:.1f} mm across, and the "
         f"limits start at {limit:.2g} mm. Inspect by eye, or scan more finely."
     )
     return ["too coarse for pores"]

@@ -12,7 +12,7 @@ import click
 from weldscan._settings import Settings
 from weldscan.cli._shared import echo_json, flags_of, output_flags
 from weldscan.cli.terminal._progress import showing_progress
-from weldscan.cli.terminal._text_table import printable, text_table
+from weldscan.cli.terminal._text_table import printable, text_table, wrapped
 from weldscan.study import FLAW_COUNTS, BatchResult, Progress, batch, listing, worst_toe_cells
 
 _SCANS_SHOWN = 10
@@ -101,7 +101,7 @@ def _lines(result: BatchResult, has_index: bool) -> Iterator[str]:
     if below := [record for record in summary["scans"] if record["meets_requirement"] is False]:
         yield f"The required level is not met by {len(below)} of {counts['scans']}:"
         yield from (f"  {record['scan']}: {record['quality']}" for record in below[:_FAILURES_SHOWN])
-    yield from (f"Note: {note}" for note in summary["notes"][:_NOTES_SHOWN])
+    yield from (line for note in summary["notes"][:_NOTES_SHOWN] for line in wrapped(note, "Note: "))
     if more := summary["notes"][_NOTES_SHOWN:]:
         yield f"Note: summary.json has {len(more)} more notes."
     for reason in dict.fromkeys(file["reason"] for file in summary["skipped"]):

@@ -1,12 +1,11 @@
 """The terminal summary of one scan. It leads with the worst toe."""
 
-import textwrap
 from typing import Any
 
-from weldscan.assess import load_caveat
+from weldscan.assess import load_caveat, low_kt_caveat, notes_beside_flaws
+from weldscan.cli.terminal._text_table import wrapped
 from weldscan.cli.terminal._verdict import verdict_lines
 
-_WIDTH = 100
 _DOUBTS = {
     "seam": "this may be no weld; see below",
     "junction": "where welds meet",
@@ -27,11 +26,12 @@ _STRESS_ROWS = (("kt", "Kt"), ("kf", "Kf"))
 
 def finding_lines(summary: dict[str, Any]) -> list[str]:
     counts = ", ".join(f"{count} {status}" for status, count in summary["counts"].items() if count)
+    are_all_ok = summary["counts"]["ok"] == sum(summary["counts"].values())
     lines = [
         *_critical_lines(summary),
         *_kf_lines(summary),
         *_caveat_lines(summary),
-        f"Toes: {counts}",
+        f"Toes: {counts}" + ("" if are_all_ok else ". Those not ok may be worse."),
         *_flaw_lines(summary["flaws"]),
     ]
     if verdict := verdict_lines(summary):
@@ -39,8 +39,8 @@ def finding_lines(summary: dict[str, Any]) -> list[str]:
     for group in summary["statistics"]:
         if group["side"] == "both":
             lines += ["", *_group_lines(group, summary)]
-    remarks = [*summary["notes"], *summary["stress"]["assumptions"]]
-    notes = [textwrap.fill(note, _WIDTH, initial_indent="- ", subsequent_indent="  ") for note in remarks]
+    remarks = [*notes_beside_flaws(summary), *summary["stress"]["assumptions"]]
+    notes = [line for note in remarks for line in wrapped(note, "- ")]
     return [*lines, "", *notes] if notes else lines
 
 
@@ -67,14 +67,25 @@ def _kf_lines(summary: dict[str, Any]) -> list[str]:
 
 
 def _caveat_lines(summary: dict[str, Any]) -> list[str]:
-    return textwrap.wrap(load_caveat(summary) or "", _WIDTH, initial_indent="  ", subsequent_indent="  ")
+    caveats = (_passed_over(summary), low_kt_caveat(summary), load_caveat(summary))
+    return [line for caveat in caveats for line in wrapped(caveat or "", "  ")]
+
+
+def _passed_over(summary: dict[str, Any]) -> str | None:
+    """The headline prefers sound toes, so the tables below it may hold higher values."""
+    worse = []
+    for (name, label), toe in zip(_STRESS_ROWS, (summary["critical"], summary["highest_kf"]), strict=True):
+        highest = max((group[name]["max"] for group in summary["statistics"] if group[name]), default=0)
+        if toe and toe[name] is not None and highest - toe[name] >= 0.01:  # less would not show as printed
+            worse.append(f"{label} {highest:.2f}")
+    return f"Worse, but left out as doubtful: {' and '.join(worse)}. The notes say where." if worse else None
 
 
 def _flaw_lines(flaws: dict[str, Any]) -> list[str]:
     if flaws["smallest_visible_mm"] is None:
         return []
     found = ", ".join(f"{kind} {count}" for kind, count in flaws["counts"].items() if count)
-    return [f"Flaws: {found or 'none'}; this scan shows those from {flaws['smallest_visible_mm']:.2g} mm across"]
+    return [f"Flaws: {found or 'none found'}. Any under {flaws['smallest_visible_mm']:.1f} mm across could be missed."]
 
 
 def _place(toe: dict[str, Any], summary: dict[str, Any]) -> str:
@@ -107,6 +118,8 @@ def _group_lines(group: dict[str, Any], summary: dict[str, Any]) -> list[str]:
         if figures and (figures["max"] or figures["min"]):
             cells = "".join(f"{figures[key]:>8.{decimals}f}" for key in ("min", "median", "max"))
             lines.append(f"  {label:<16}{cells}")
+    if summary["counts"]["unresolved"] and group["ok"] < group["toes"]:
+        lines.append("  An unresolved toe counts here with its bounds: its radius is smaller, and its Kt higher.")
     return lines
 
 

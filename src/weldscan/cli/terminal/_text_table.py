@@ -1,7 +1,22 @@
-"""Aligned columns for the terminal."""
+"""Aligned columns and wrapped sentences for the terminal."""
 
 import re
+import textwrap
 from collections.abc import Sequence
+
+_WIDTH = 100
+
+
+def wrapped(text: str, first: str = "", rest: str = "  ") -> list[str]:
+    """`first` and `rest` begin the lines. Flags and paths stay whole, so that they can be copied."""
+    return textwrap.wrap(
+        printable(text),
+        _WIDTH,
+        initial_indent=first,
+        subsequent_indent=rest,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
 
 
 def text_table(header: Sequence[str], rows: Sequence[Sequence[str]], alignments: str) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from weldscan._base.options import flag_name
 from weldscan._settings import Settings
-from weldscan.assess import verdict_digest
+from weldscan.assess import notes_beside_flaws, verdict_digest
 from weldscan.report import _provenance
 from weldscan.report._colours import SIDE_COLOURS
 from weldscan.report._flaws import flaws_sentence, gravest_first
@@ -47,7 +47,7 @@ def report_html(result: Result) -> str:
         unmeasured=unmeasured_of(tracks),
         flaws_sentence=flaws_sentence(result.summary),
         flaws=gravest_first(result),
-        notes=other_notes(result.summary["notes"]),
+        notes=other_notes(notes_beside_flaws(result.summary)),
         parts=[part | viewer for part, viewer in zip(parts, viewers, strict=True)],
         settings=_settings(result.summary["settings"]),
         kf=KF,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from weldscan.assess import verdict_digest
+from weldscan.assess import notes_beside_flaws, verdict_digest
 from weldscan.report import _provenance
 from weldscan.report._colours import ACCENT, MUTED, TONES
 from weldscan.report._flaws import flaws_sentence
@@ -50,7 +50,7 @@ def record_pdf(result: Result) -> bytes:
         blocks += [pictures(picture_height), section]
         for each in verdicts:
             blocks += table(sheet, each["kind"].capitalize(), each["header"], each["rows"], room)
-        blocks += bullets(sheet, "Notes", summary["notes"], BODY, room)
+        blocks += bullets(sheet, "Notes", notes_beside_flaws(summary), BODY, room)
         blocks += bullets(sheet, "Limits", [text for each in verdicts for text in each["small_print"]], SMALL, room)
         blocks.append(stacked([_scan(sheet, summary), *_omissions(sheet), _signatures(sheet)]))
         if len(pages := paginate(blocks)) <= most_pages:

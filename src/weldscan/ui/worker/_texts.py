@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from weldscan.assess import verdict_digest
+from weldscan.assess import notes_beside_flaws, verdict_digest
 from weldscan.report import NOTHING_MEASURED, fixed, flaws_sentence, headline_of, render, tracks_of
 from weldscan.results import Result
 from weldscan.study import worst_toe_cells
@@ -20,6 +20,7 @@ def findings_html(result: Result) -> str:
         nothing_measured=NOTHING_MEASURED,
         verdicts=verdict_digest(result.summary),
         flaws=flaws_sentence(result.summary),
+        notes=notes_beside_flaws(result.summary),
     )
 
 
