@@ -3,7 +3,7 @@ import copy
 import pytest
 
 import weldscan
-from weldscan.assess import low_kt_caveat
+from weldscan.assess import loaded_plate_caveat, low_kt_caveat
 from weldscan.cli.terminal._findings import finding_lines
 from weldscan.cli.terminal._text_table import wrapped
 from weldscan.report import headline_of, tracks_of
@@ -24,6 +24,16 @@ def test_wrapping_keeps_flags_whole():
 def test_kt_is_called_too_low_only_if_kf_exceeds_it_beyond_doubt(kf, is_bound, warns):
     critical = {"kt": 2.0, "kt_u": 0.03, "ranked_by": "kt", "is_bound": is_bound}
     assert bool(low_kt_caveat({"critical": critical, "highest_kf": {"kf": kf, "kf_u": 0.04}})) == warns
+
+
+@pytest.mark.parametrize(("choice", "seam", "warns"), [("longer", 2, True), ("left", 2, False), ("longer", 1, False)])
+def test_the_loaded_plate_of_the_headlines_fillet_is_a_guess_until_stated(choice, seam, warns):
+    summary = {
+        "critical": {"seam": seam, "ranked_by": "kt"},
+        "settings": {"loaded_plate": choice},
+        "stress": {"loaded_sides": [{"seam": 2, "side": "left"}]},
+    }
+    assert ("the left plate" in (loaded_plate_caveat(summary) or "")) == warns
 
 
 @pytest.mark.slow

@@ -22,6 +22,16 @@ def load_caveat(summary: dict[str, Any]) -> str | None:
     )
 
 
+def loaded_plate_caveat(summary: dict[str, Any]) -> str | None:
+    """A fillet's other toe gets almost no stress, so a wrong guess of the loaded plate hides the toe that cracks."""
+    critical = summary["critical"]
+    toe = critical if critical and critical["ranked_by"] == "kt" else summary["highest_kf"]
+    sides = {entry["seam"]: entry["side"] for entry in summary["stress"].get("loaded_sides", [])}
+    if not toe or toe["seam"] not in sides or summary["settings"].get("loaded_plate") in ("left", "right"):
+        return None
+    return f"That the {sides[toe['seam']]} plate is the loaded one is a guess: state it with --loaded-plate."
+
+
 def low_kt_caveat(summary: dict[str, Any]) -> str | None:
     """Stress falls below the surface, so a Kf clearly above the highest Kt proves that Kt too low."""
     critical, highest = summary["critical"], summary["highest_kf"]

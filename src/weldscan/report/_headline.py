@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from weldscan.assess import load_caveat, low_kt_caveat
+from weldscan.assess import load_caveat, loaded_plate_caveat, low_kt_caveat
 from weldscan.report._quantities import KF, KT, RADIUS, Quantity, doubt_words, main_quantities
 from weldscan.report._tracks import Track
 from weldscan.report.page._render import fixed
@@ -112,7 +112,8 @@ def _passed_over(peak: Peak, tracks: list[Track]) -> list[str]:
     if not doubt or excess < 10**-peak.quantity.decimals:  # less would not show as printed
         return []
     value, place = track.text(peak.quantity, at), f"{track.toe_name(at[1])} at {track.positions[at[0]]:g} mm"
-    return [f"Worse, but left out as doubtful ({doubt_words(doubt)}): {peak.quantity.label} {value}, {place}."]
+    figure = f"toe radius {value} mm" if peak.quantity is RADIUS else f"{peak.quantity.name} {value}"
+    return [f"Worse, but left out as doubtful ({doubt_words(doubt)}): {figure}, {place}."]
 
 
 def _cautions(peaks: list[Peak]) -> list[str]:
@@ -133,6 +134,6 @@ def _cautions(peaks: list[Peak]) -> list[str]:
             cautions.append("This formula is unsafe: it gives too low a Kt.")
         if peak.quantity is KT and (caveat := low_kt_caveat(summary)):
             cautions.append(caveat)
-        if peak.quantity is not RADIUS and (caveat := load_caveat(summary)):
-            cautions.append(caveat)
+        if peak.quantity is not RADIUS:
+            cautions += filter(None, (load_caveat(summary), loaded_plate_caveat(summary)))
     return list(dict.fromkeys(cautions))

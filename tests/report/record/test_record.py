@@ -13,7 +13,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from PIL import Image
 
 import weldscan
-from weldscan.assess import load_caveat, verdict_digest
+from weldscan.assess import load_caveat, notes_beside_flaws, verdict_digest
 from weldscan.report import record_pdf
 from weldscan.report.record import _fonts
 
@@ -58,7 +58,7 @@ def test_holds_all_that_an_inspector_signs_for(judged, with_text):
     assert len(pages) <= 2
     assert all("girder 7.stl" in page for page in pages)
     assert verdict["rework"]
-    expected = [verdict["headline"], *verdict["lines"], *verdict["small_print"], *judged.summary["notes"]]
+    expected = [verdict["headline"], *verdict["lines"], *verdict["small_print"], *notes_beside_flaws(judged.summary)]
     expected += [stretch[key] for stretch in verdict["rework"] for key in ("where", "text")]
     expected += [judged.summary["date"], "Željko Đurić", "Иванов", judged.summary["input"]["hash"]]
     expected += [f"Highest Kt {toe['kt']:.2f}", f"The worst section: at {toe['position_mm']:g} mm", "Approved by"]
@@ -90,8 +90,12 @@ def test_a_short_record_has_one_page_with_its_logo(butt, logo):
     assert len(pdf) < 200_000
 
 
-def test_a_fillet_has_its_caveat(fillet):
-    assert load_caveat(fillet.summary) in pages_of(record_pdf(fillet))[0]
+def test_a_fillet_has_its_caveats_and_assumptions(fillet, monkeypatch):
+    monkeypatch.setitem(fillet.summary["settings"], "loaded_plate", "longer")
+    pages = pages_of(record_pdf(fillet))
+    assert load_caveat(fillet.summary) in pages[0]
+    assert "plate is the loaded one is a guess" in pages[0]
+    assert "The metal is linear-elastic" in " ".join(pages)
 
 
 def test_results_of_the_first_release_claim_no_date_and_no_search(released):

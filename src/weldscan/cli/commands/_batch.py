@@ -99,8 +99,12 @@ def _lines(result: BatchResult, has_index: bool) -> Iterator[str]:
         yield from text_table(header, [_row(record) for record in ranked[:_SCANS_SHOWN]], "<>>>><>>>")
     yield ""
     if below := [record for record in summary["scans"] if record["meets_requirement"] is False]:
-        yield f"The required level is not met by {len(below)} of {counts['scans']}:"
-        yield from (f"  {record['scan']}: {record['quality']}" for record in below[:_FAILURES_SHOWN])
+        yield f"The required level is not met, or not confirmed, by {len(below)} of {counts['scans']}:"
+        yield from (
+            line
+            for each in below[:_FAILURES_SHOWN]
+            for line in wrapped(f"{each['scan']}: {each['quality']}", "  ", "    ")
+        )
     yield from (line for note in summary["notes"][:_NOTES_SHOWN] for line in wrapped(note, "Note: "))
     if more := summary["notes"][_NOTES_SHOWN:]:
         yield f"Note: summary.json has {len(more)} more notes."

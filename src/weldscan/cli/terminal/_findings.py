@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from weldscan.assess import load_caveat, low_kt_caveat, notes_beside_flaws
+from weldscan.assess import load_caveat, loaded_plate_caveat, low_kt_caveat, notes_beside_flaws
 from weldscan.cli.terminal._text_table import wrapped
 from weldscan.cli.terminal._verdict import verdict_lines
 
@@ -67,7 +67,7 @@ def _kf_lines(summary: dict[str, Any]) -> list[str]:
 
 
 def _caveat_lines(summary: dict[str, Any]) -> list[str]:
-    caveats = (_passed_over(summary), low_kt_caveat(summary), load_caveat(summary))
+    caveats = (_passed_over(summary), low_kt_caveat(summary), load_caveat(summary), loaded_plate_caveat(summary))
     return [line for caveat in caveats for line in wrapped(caveat or "", "  ")]
 
 

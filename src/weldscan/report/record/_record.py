@@ -42,6 +42,7 @@ def record_pdf(result: Result) -> bytes:
     sheet = Sheet(full_text)
     requirement = summary.get("quality", {}).get("requirement")
     rework = [stretch for verdict in verdicts for stretch in verdict["rework"]]
+    limits = [*(text for each in verdicts for text in each["small_print"]), *summary["stress"]["assumptions"]]
     section, pictures = _section(sheet, tracks, headline), cache(partial(_picture, sheet, tracks, rework))
     for most_pages, picture_height, room in _LAYOUTS:
         sheet.was_shortened = False
@@ -51,7 +52,7 @@ def record_pdf(result: Result) -> bytes:
         for each in verdicts:
             blocks += table(sheet, each["kind"].capitalize(), each["header"], each["rows"], room)
         blocks += bullets(sheet, "Notes", notes_beside_flaws(summary), BODY, room)
-        blocks += bullets(sheet, "Limits", [text for each in verdicts for text in each["small_print"]], SMALL, room)
+        blocks += bullets(sheet, "Limits", limits, SMALL, room)
         blocks.append(stacked([_scan(sheet, summary), *_omissions(sheet), _signatures(sheet)]))
         if len(pages := paginate(blocks)) <= most_pages:
             break
@@ -75,7 +76,8 @@ def _full_text(summary: dict[str, Any], verdicts: list[dict[str, Any]], headline
         texts += [verdict["headline"], *verdict["lines"], *verdict["small_print"]]
         texts += ["; ".join(_rework_cells(row)) for row in verdict["rework"]]
         texts += map("; ".join, verdict["rows"])
-    return "\n".join([*texts, *(headline.cautions if headline else ()), *summary["notes"], ""])
+    texts += headline.cautions if headline else ()
+    return "\n".join([*texts, *summary["notes"], *summary["stress"]["assumptions"], ""])
 
 
 def _header(sheet: Sheet, result: Result, room: Room) -> Block:
