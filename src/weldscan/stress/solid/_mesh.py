@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from weldscan.stress.solid._outline import WINDOW_MM, Outline
-from weldscan.stress.solid._patch import Patch
+from weldscan.stress.solid._patch import ACROSS_MM, Patch
 from weldscan.stress.solid._triangles import Folded, areas, dragged, sizes_at, triangulate
 
 _EDGE_PER_RADIUS = 0.19  # of the sharpest concave radius there plus 0.1 mm, the scale on which the stress changes
 _TOE_EDGES_MM = (0.045, 0.4)
 _BENT_EDGE_RAD = 0.7  # anywhere else, an edge turns by about this much at most
 _GROWTH = 0.6  # of an element's size, for each mm from the toe
-_LAYER_MM, _LAYER_GROWTH = 0.3, 1.3  # within the window of the peak; from one layer to the next outside it
+_LAYER_SAG_MM = 0.008  # a layer is so thin that the surface leaves its chord by no more
+_LAYERS_MM, _LAYER_GROWTH = (0.1, 0.42), 0.3
+_ENVELOPE_BLUR_MM = 0.1
 _MOST_UNKNOWNS = 90_000  # for under a minute and 4 GB
 _QUARTERS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]])
 
@@ -79,10 +82,12 @@ def build_mesh(outline: Outline, patch: Patch, coarseness: float = 1.0, layers: 
 
     `layers` is a further factor along the weld. Raises Folded.
     """
-    typical = outline.with_patch(patch.rows[np.abs(patch.along) <= WINDOW_MM].mean(axis=0))
-    wanted = _wanted_sizes(outline, patch)
+    # Elements bear stretching far better than squashing, so the triangles are laid under the lowest of the surface.
+    lowest = gaussian_filter1d(patch.heights.min(axis=0), _ENVELOPE_BLUR_MM / ACROSS_MM, mode="nearest")
+    typical = outline.with_patch(patch.base + lowest * patch.normals)
+    wanted, wanted_layers = _wanted_sizes(outline, patch), _wanted_layers(outline, patch)
     while True:
-        along = _planes(patch.along[0], patch.along[-1], coarseness * layers)
+        along = _planes(patch.along, wanted_layers * coarseness * layers)
         places = _divided(outline, wanted, coarseness)
         vertices, corners = triangulate(_at(typical, places[::2]), _GROWTH * coarseness**0.5)
         if 7.5 * len(vertices) * len(along) <= _MOST_UNKNOWNS:
@@ -144,16 +149,23 @@ def _at(curve: np.ndarray, places: np.ndarray) -> np.ndarray:
     return np.interp(places, np.arange(len(curve)), curve)
 
 
-def _planes(start: float, stop: float, coarseness: float) -> np.ndarray:
+def _wanted_layers(outline: Outline, patch: Patch) -> np.ndarray:
+    """For each row of the patch: thin where the surface bends along the weld, and growing outside the window."""
+    first, last = (int(index) - outline.patch.start for index in outline.sought)
+    rows = patch.waved(patch.rows, patch.along[:, None])[:, first:last]
+    onward = np.gradient(np.gradient(rows, patch.along, axis=0), patch.along, axis=0)
+    bends = np.quantile(np.abs((onward / patch.normals[first:last]).real), 0.95, axis=1)
+    layers = np.clip(np.sqrt(8 * _LAYER_SAG_MM / bends.clip(1e-9)), *_LAYERS_MM)
+    inside = np.abs(patch.along) <= WINDOW_MM
+    return sizes_at(patch.along, patch.along[inside], layers[inside], _LAYER_GROWTH)
+
+
+def _planes(along: np.ndarray, layers: np.ndarray) -> np.ndarray:
     """Z of the layers' faces and middles. One face lies at 0."""
-    sides = []
-    for reach in (-start, stop):
-        faces, layer = [0.0], _LAYER_MM * coarseness
-        while faces[-1] + layer / 2 < reach:
-            faces.append(faces[-1] + layer)
-            layer *= _LAYER_GROWTH if faces[-1] > WINDOW_MM else 1
-        sides.append(np.array(faces) * reach / max(faces[-1], 1e-9))
-    faces = np.r_[-sides[0][:0:-1], sides[1]]
+    counted = np.r_[0, (2 * np.diff(along) / (layers[1:] + layers[:-1])).cumsum()]
+    counted -= np.interp(0, along, counted)
+    sides = [np.linspace(0, end, round(abs(end)) + 1) for end in counted[[0, -1]]]
+    faces = np.interp(np.r_[sides[0][:0:-1], sides[1]], counted, along)
     return np.interp(np.arange(2 * len(faces) - 1) / 2, np.arange(len(faces)), faces)
 
 

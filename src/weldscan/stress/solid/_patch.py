@@ -17,6 +17,7 @@ _STRAY_MM, _NEIGHBOURS = 0.15, 9  # a point this far from the median of its neig
 _TRACKED_LEVELS = np.linspace(0.1, 0.5, 5)  # of the flank's first millimetre of height
 _LOWEST_FLANK_MM = 0.15
 _WAVE_BLUR_MM, _WIDEST_WAVE_MM = 0.15, 1.5
+_STEEPEST_WAVE = 0.8  # a steeper one would shear the elements badly, and is left to the heights
 _RIGID_MM, _YIELDING_MM = 2.0, 6.0  # metal this near the toe moves with its waves; over this much more, less and less
 _FEWEST_POINTS = 60
 _MOST_DOUBLINGS = 2
@@ -147,6 +148,8 @@ def _toe_shifts(patch: Patch, toe: int, weld_way: int, inward: complex) -> np.nd
         share = (level - rise[each, under]) / np.maximum(rise[each, under + 1] - rise[each, under], 1e-9)
         feet.append(x[each, under] + share.clip(0, 1) * (x[each, under + 1] - x[each, under]))
     shifts = gaussian_filter1d(np.mean(feet, axis=0), max(_WAVE_BLUR_MM, patch.pitch / 2) / ALONG_MM, mode="nearest")
+    while np.abs(np.diff(shifts)).max() > _STEEPEST_WAVE * ALONG_MM:
+        shifts = gaussian_filter1d(shifts, _WAVE_BLUR_MM / ALONG_MM, mode="nearest")
     return np.clip(shifts - np.interp(0, patch.along, shifts), -_WIDEST_WAVE_MM, _WIDEST_WAVE_MM)
 
 

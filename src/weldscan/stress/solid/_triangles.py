@@ -47,7 +47,7 @@ def dragged(vertices: np.ndarray, triangles: np.ndarray, borders: np.ndarray) ->
     """The vertices for each of several moved borders. Small triangles are the stiffest, so they keep their shape."""
     corners = vertices[triangles]
     edges = np.roll(corners, -1, axis=1) - np.roll(corners, 1, axis=1)
-    stiffness = (edges[:, :, None] * edges[:, None].conj()).real / areas(corners)[:, None, None] ** 1.5
+    stiffness = (edges[:, :, None] * edges[:, None].conj()).real / areas(corners)[:, None, None] ** 1.8
     where = np.broadcast_arrays(triangles[:, :, None], triangles[:, None])
     matrix = sparse.csc_array((stiffness.ravel(), (where[0].ravel(), where[1].ravel())), dtype=complex)
     count = borders.shape[1]

@@ -28,6 +28,7 @@ from weldscan.study.close_up._places import (
 FORMAT_VERSION = 1
 _MOST_ABOVE_2D = 1.1  # the waviest toe line in the reference solutions is 6 % worse in 3D
 _LEAST_ERROR = 0.01  # two meshes may agree by luck; the reference solutions are met this closely
+_UNSETTLED = 0.1  # share of a value
 _SHARPEST_TURN_DEG = 25.0  # over the model's length
 _HEADLINE = ("kf", "kf_2d", "kf_mesh_error", "kt", "kt_2d", "kt_mesh_error")
 
@@ -154,6 +155,10 @@ def _notes(measured: MeasuredScan, place: Solved) -> list[str]:
         notes.append(f"Round {place.name}, {model.sparseness}.")
     if model.is_at_an_end:
         notes.append(f"The measured weld ends at {place.name}, so the 3D values are those just inside that end.")
+    for name in ("kf", "kt"):
+        stress = place.stress[measured.settings.load]
+        if getattr(stress, f"{name}_error") > _UNSETTLED * highest(getattr(stress, name)).value:
+            notes.append(f"{name.title()} round {place.name} still changes with the mesh. Do not rely on it.")
     if model.is_oversmoothed:
         notes.append(f"The surface round {place.name} is too abrupt to mesh, and was smoothed more. Kf may read low.")
     if np.isin(toes["status"][near], ("gap", "obstructed")).any():
