@@ -96,7 +96,7 @@ def build_model(
     frame = fit_frame(records[near], along[near], scanned[beside], placed[beside], is_mirrored)
     weld_way = 1 if (end == 0) != is_mirrored else -1
     # At an undercut the toe point is the groove's outer rim, and the stress peaks farther in.
-    toe_point = complex(frame.to_body(np.nanmean([point, complex(*toe["inflection"])])))
+    toe_point = complex(frame.to_body(np.array(np.nanmean([point, complex(*toe["inflection"])]))))
     outline = outline_round(body.outline, is_scanned, toe_point, weld_way, toes["width_mm"][row], body.thickness)
     points, z = frame.to_model(points_near(scan, frame.to_scan(toe_point, 0.0), 1.5 * _REACH_MM))
     ends = np.sort(frame.sense * along[near])[[0, -1]]
