@@ -95,3 +95,14 @@ def test_an_unwritable_cache_falls_back_to_the_temporary_folder(package, tmp_pat
     blocked = {"WELDSCAN_CACHE_DIR": package / "_caller.py" / "under-a-file", "TMPDIR": tmp_path, "TEMP": tmp_path}
     assert words(start(package, **blocked)) == ["compiling", "6", "1.5"]
     assert words(start(package, **blocked)) == ["6", "1.5"]
+
+
+def test_a_kernel_that_calls_a_cached_kernel_runs_alone_later(package):
+    assert words(start(package)) == ["compiling", "6", "1.5"]
+    (package / "_caller.py").write_text(
+        CALLER + "\ninner = scale\n\n@kernel\ndef scale_again(x):\n    return inner(x) * 2\n"
+    )
+    with (package / "_caller.py").open("a") as source:
+        source.write("scale = scale_again\n")
+    assert words(start(package)) == ["compiling", "12", "3.0"]
+    assert words(start(package)) == ["12", "3.0"]

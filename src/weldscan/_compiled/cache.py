@@ -13,12 +13,14 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import binding as llvm
 from numba.core import caching
 from numba.core.runtime import rtsys
 
 from weldscan._base.cache_folder import cache_root
 from weldscan._base.files import locked
 from weldscan._compiled.fingerprint import fingerprint
+from weldscan._compiled.linked import IS_TRIED_NUMBA
 from weldscan._compiled.progress import reported
 
 on_compile: list[Callable[[], None]] = []
@@ -59,7 +61,7 @@ class KernelCache(caching.NullCache):
         try:
             saved = self._files.load((signature, context.codegen().magic_tuple()))
             if saved is not None:
-                return numba.core.compiler.CompileResult._rebuild(context, *saved)
+                return _rebuilt(context, *saved)
         except Exception:  # a damaged cache is only a miss
             with contextlib.suppress(OSError):
                 self._files.flush()
@@ -70,8 +72,11 @@ class KernelCache(caching.NullCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         if compiled.library.has_dynamic_globals:
             return
+        saved = compiled._reduce()
+        if IS_TRIED_NUMBA:  # the callees' environments serve only calls from Python, and loading them imports much
+            saved = (*saved[:-1], ())
         with contextlib.suppress(OSError), self._lock("save"):
-            self._files.save((signature, compiled.codegen.magic_tuple()), compiled._reduce())
+            self._files.save((signature, compiled.codegen.magic_tuple()), saved)
 
     @contextlib.contextmanager
     def _lock(self, purpose: str) -> Iterator[None]:
@@ -80,6 +85,19 @@ class KernelCache(caching.NullCache):
                 self._folder.mkdir(parents=True, exist_ok=True)
                 stack.enter_context(locked(self._folder / f"{self._function.__name__}.{purpose}.lock"))
             yield
+
+
+def _rebuilt(context: Any, library: tuple[str, str, tuple[bytes, bytes]], *rest: Any) -> Any:
+    """Beside its machine code numba parses a kernel's LLVM code, which only a caller that is yet to compile needs."""
+    rebuild = numba.core.compiler.CompileResult._rebuild
+    if not IS_TRIED_NUMBA:
+        return rebuild(context, library, *rest)
+    name, kind, (machine_code, bitcode) = library
+    entries = (rest[0].llvm_func_name, rest[0].llvm_cpython_wrapper_name)  # it looks these two up in that code
+    stand_in = llvm.parse_assembly("".join(f'define void @"{entry}"() {{ ret void }}\n' for entry in entries))
+    compiled = rebuild(context, (name, kind, (machine_code, stand_in.as_bitcode())), *rest)
+    compiled.library._get_module_for_linking = functools.cache(lambda: llvm.parse_bitcode(bitcode))
+    return compiled
 
 
 def _announce() -> None:

@@ -10,7 +10,8 @@ import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_TRIED_NUMBA = ("0.68.",)  # any other release compiles the usual way, which is only slower
+IS_TRIED_NUMBA = numba.__version__.startswith("0.68.")
+"""Any other release compiles and loads the usual way, which is only slower."""
 
 
 class _WithoutEnvironment:
@@ -47,4 +48,4 @@ class _RoutineCompiler(Compiler):
         super().__init__(typing, target, _LinkedOnly(target.codegen(), "routine"), *rest)
 
 
-ROUTINE_COMPILER = _RoutineCompiler if numba.__version__.startswith(_TRIED_NUMBA) else Compiler
+ROUTINE_COMPILER = _RoutineCompiler if IS_TRIED_NUMBA else Compiler
