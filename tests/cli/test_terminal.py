@@ -62,3 +62,13 @@ def test_a_worse_toe_that_was_left_out_is_named_beside_the_headline(undercut):
 def test_the_size_of_flaw_that_could_be_missed_is_given_once(undercut):
     assert sum("could be missed" in note for note in undercut.summary["notes"]) == 1
     assert sum("could be missed" in line for line in finding_lines(undercut.summary)) == 1
+
+
+def test_a_formula_out_of_range_claims_no_margin():
+    scan = weldscan.synth(length=8, angle=70, height=3, spacing=0.08).scan
+    result = weldscan.measure(scan, thickness=10, no_kf=True)
+    assert result.critical["kt_in_range"] == "false"
+    line, headline = finding_lines(result.summary)[0], headline_of(tracks_of(result))
+    assert "±" not in line + headline.peaks[0].title
+    assert "--kt elastic" in line
+    assert any("--kt elastic" in caution for caution in headline.cautions)

@@ -27,3 +27,8 @@ def test_a_doubtful_seam_gives_the_headline_only_if_there_is_no_other():
 def test_a_sure_seam_with_no_kt_leads_a_doubtful_one_that_has():
     table = toes(["", "seam", "seam"], [np.nan, 3.0, 4.0], (1, 2, 2)) | {"toe_radius_mm": np.array([1.0, 0.5, 0.4])}
     assert (critical_toe(table)["seam"], critical_toe(table)["ranked_by"]) == (1, "toe_radius_mm")
+
+
+def test_one_toe_is_counted_in_the_singular():
+    [note] = doubt_notes(toes(["", "", "junction"], [2.0, 2.5, 2.2]), [], 1)
+    assert note.startswith("1 of 3 toes lies where welds meet")

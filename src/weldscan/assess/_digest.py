@@ -115,7 +115,7 @@ def _finding(imperfection: dict[str, Any]) -> str:
     if found["value"] == 0 and not imperfection["stretches"]:
         return "none found" if imperfection["level"] else "none found where measured"
     more = imperfection["stretch_count"] - 1
-    return f"{found['where']}: {found['text']}" + (f" (and {more} more)" if more > 0 else "")
+    return f"{found['where']}: {found['text']}" + (f" (and {more} more, counting any milder ones)" if more > 0 else "")
 
 
 def _fatigue(fatigue: dict[str, Any]) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 In: `Cuts`.
 Out: `Sections`, with their plates, toes and bead, and the geometric columns of the table of toes.
+
+`toe` traces each toe, and `bend` refits it under the scanner's blur and noise.
 """
 
 from typing import TYPE_CHECKING

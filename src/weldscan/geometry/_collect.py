@@ -17,6 +17,7 @@ from weldscan.seam import BUTT, FILLET, JOINTS, SIDES, SURFACES, Seam, rolled, s
 from weldscan.section import Cuts, band_of
 
 _RAGGED_MM = 2.0
+_FLAT_WIDTHS = 10.0  # an arc with a radius of more weld widths than this cannot be told from a straight line
 # Slopes of a toe's line. Up to the first, noise explains it and the radius is out by under 2 %; from the second it is
 # corrected in full; and a line that turns by more than the third within a slab is no line.
 _DRIFTS = (0.15, 0.25, 1.0)
@@ -107,6 +108,9 @@ def _table(part: Measured, options: GeometryOptions) -> Table:
         angle, inflection = sides["angle_3pt"], np.stack([sides["x_3pt"], sides["z_3pt"]], axis=-1)
     sharper, angle = _square_to_the_toe(sides["drift"], angle)
     radius, radius_u = radius * sharper, np.hypot(radius_u * sharper, radius * (1 - sharper) / 2)
+    largest = _FLAT_WIDTHS * beads["width"][:, None]
+    radius, radius_u = (np.where(radius > largest, np.nan, values) for values in (radius, radius_u))
+    radius_3pt = sides["radius_3pt"] * sharper
     per_section = {
         "seam": cut.seam,
         "section": cut.numbers,
@@ -129,7 +133,7 @@ def _table(part: Measured, options: GeometryOptions) -> Table:
         **_in_scan("inflection", inflection, part),
         "toe_radius_mm": radius,
         "toe_radius_u_mm": radius_u,
-        "toe_radius_3pt_mm": sides["radius_3pt"] * sharper,
+        "toe_radius_3pt_mm": np.where(radius_3pt > largest, np.nan, radius_3pt),
         "flank_angle_deg": np.degrees(angle),
         "flank_angle_u_deg": np.degrees(angle_u).clip(max=90),
         "undercut_mm": sides["undercut"],

@@ -13,6 +13,8 @@ from weldscan.geometry._statuses import NO_WELD
 from weldscan.seam import Seam, Seams, near, typical
 
 _END_WIDTHS = 1.0  # a bead's start and its crater are about as long as it is wide
+_SWERVE_WIDTHS, _SWERVE = 2.0, np.radians(30)  # a weld that turns so much in this length leaves a straight look ahead
+_TAPERED = 0.8  # of the usual width: the bead is running out
 _BREAK_MM = 3.0  # with no bead at either toe; the weld stops and starts again there
 _CLEAR_MM = 2.0  # between the toes of two seams that do not meet
 _PARALLEL_COS = 0.9
@@ -50,7 +52,17 @@ def _ends(part: Measured, seam: Seam) -> np.ndarray:
     edges = np.flatnonzero(np.diff(is_bare, prepend=False, append=False))
     breaks = np.c_[positions[edges[::2]], positions[edges[1::2] - 1]]
     breaks = breaks[breaks[:, 1] - breaks[:, 0] >= _BREAK_MM]
-    return np.r_[breaks.ravel(), np.array([0, seam.path.length])[np.logical_not(seam.is_cut)]]
+    ends = [end for end, is_cut in zip((0.0, seam.path.length), seam.is_cut, strict=True) if not is_cut]
+    return np.r_[breaks.ravel(), [end for end in ends if not _may_run_on(seam, end)]]
+
+
+def _may_run_on(seam: Seam, end: float) -> bool:
+    """The trace looks straight ahead, so past a tight curve it finds bare plate even if the bead goes on."""
+    width = typical(seam.face["width"])
+    inside = np.clip(end + (-1 if end else 1) * _SWERVE_WIDTHS * width, 0, seam.path.length)
+    _, tangents = seam.path.at(np.array([end, inside]))
+    last = np.abs(seam.path.locate(seam.face["centre"]) - end).argmin()
+    return bool(tangents[0] @ tangents[1] < np.cos(_SWERVE) and seam.face["width"][last] > _TAPERED * width)
 
 
 def _changes(stations: np.ndarray, seam: Seam) -> np.ndarray:

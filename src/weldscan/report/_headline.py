@@ -36,6 +36,8 @@ class Peak:
     def title(self) -> str:
         """All of the headline but the position."""
         value = self.track.text(self.quantity, self.at)
+        if self.quantity is KT and self.track.column("kt_in_range")[self.at] == "false" and "±" in value:
+            value = f"about {self.track.column('kt')[self.at]:.1f}"  # the ± leaves out the formula's own error
         what = f"Smallest toe radius {value} mm" if self.quantity is RADIUS else f"Highest {self.quantity.name} {value}"
         return f"{what}: {self.track.toe_name(self.at[1])}"
 
@@ -80,7 +82,7 @@ def _critical(track: Track, at: tuple[int, int]) -> Peak:
     how = "solved on the measured section" if model == "elastic" else f"by the {model.capitalize()} formula"
     plate = f", for a plate {toe['thickness_mm']:.3g} mm thick" if toe["thickness_mm"] else ""
     sentences = [f"Stress concentration in {summary['stress']['load']}, {how}{plate}."]
-    if bias := _bias(track):
+    if (bias := _bias(track)) and toe["kt_in_range"] != "false":
         span = f"{bias[0]:+.0f} to {bias[1]:+.0f}\u00a0%".replace("-", "−")
         sentences.append(f"The formula's own error, {span}, is not included.")
     return Peak(track, at, KT, " ".join([*sentences, _place(toe)]))
@@ -129,7 +131,7 @@ def _cautions(peaks: list[Peak]) -> list[str]:
                 "so the weld may be worse."
             )
         if peak.quantity is KT and summary["critical"]["kt_in_range"] == "false":
-            cautions.append("This toe is outside the range of the Kt model.")
+            cautions.append("This toe is outside the range of the Kt formula: solve it with --kt elastic.")
         if peak.quantity is KT and (bias := _bias(peak.track)) and bias[1] < 0:
             cautions.append("This formula is unsafe: it gives too low a Kt.")
         if peak.quantity is KT and (caveat := low_kt_caveat(summary)):

@@ -8,7 +8,7 @@ from weldscan.report._tracks import Track, runs
 from weldscan.seam import SIDES
 
 _LISTED_STRETCHES = 6  # for each toe line; the charts show them all
-_SAID_ELSEWHERE = re.compile(r"Not measured: \d+ of \d+ toes|\d+ of \d+ toes are sharper than")
+_SAID_ELSEWHERE = re.compile(r"Not measured: \d+ of \d+ toes|\d+ of \d+ toes (is|are) sharper than")
 
 
 @dataclass(frozen=True)

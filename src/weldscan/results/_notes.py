@@ -11,9 +11,9 @@ from weldscan.results._worst_toe import severity_of, worst_row
 _UNSEEN = {"gap": "in a gap of the scan", "obstructed": "hidden by spatter or dirt", "no_weld": "with no bead"}
 _LISTED_STRETCHES = 4
 _MARKS = {
-    "junction": "lie where welds meet",
-    "end": "lie at a start or stop of the weld",
-    "outlier": "disagree with their neighbours",
+    "junction": ("lies", "lie", "where welds meet"),
+    "end": ("lies", "lie", "at a start or stop of the weld"),
+    "outlier": ("disagrees", "disagree", "with the neighbouring ones"),
 }
 
 
@@ -22,7 +22,7 @@ def status_notes(toes: Table, step: float) -> list[str]:
     notes, total = [], len(toes["status"])
     if (rows := toes["status"] == "unresolved").any():
         notes.append(
-            f"{rows.sum()} of {total} toes are sharper than this scan can show{_places(toes, rows, step)}. "
+            f"{_share(rows, 'is', 'are')} sharper than this scan can show{_places(toes, rows, step)}. "
             "Their radius is an upper bound and their Kt a lower bound, so one of them may be the worst."
         )
         if np.isfinite(toes["kf"][rows]).any():
@@ -33,24 +33,28 @@ def status_notes(toes: Table, step: float) -> list[str]:
             notes.append(f"Not measured: {rows.sum()} of {total} toes {reason}{_places(toes, rows, step)}.{risk}")
     if (rows := (toes["status"] == "ok") & np.isnan(toes["toe_radius_mm"]) & np.isnan(toes["kt"])).any():
         notes.append(
-            f"{rows.sum()} of {total} toes have no concave radius, because the weld falls away from the plate"
+            f"{_share(rows, 'has', 'have')} no concave radius, because the weld falls away from the plate or runs level"
             f"{_places(toes, rows, step)}. They are not ranked."
         )
     return notes
 
 
 def doubt_notes(toes: Table, seams: list[dict[str, Any]], step: float) -> list[str]:
-    notes, total = [], len(toes["status"])
+    notes = []
     for seam in seams:
         if seam.get("doubts"):
             notes.append(
                 f"Seam {seam['seam']} may be no weld. {' '.join(seam['doubts'])} "
                 f"If it is one, vouch for it with --seams {seam['seam']}.{_worse(toes, toes['seam'] == seam['seam'])}"
             )
-    for mark, reason in _MARKS.items():
+    for mark, (*verbs, reason) in _MARKS.items():
         if (rows := toes["doubt"] == mark).any():
-            notes.append(f"{rows.sum()} of {total} toes {reason}{_places(toes, rows, step)}.{_worse(toes, rows)}")
+            notes.append(f"{_share(rows, *verbs)} {reason}{_places(toes, rows, step)}.{_worse(toes, rows)}")
     return notes
+
+
+def _share(rows: np.ndarray, singular: str, plural: str) -> str:
+    return f"{rows.sum()} of {len(rows)} toes {singular if rows.sum() == 1 else plural}"
 
 
 def _worse(toes: Table, rows: np.ndarray) -> str:

@@ -39,7 +39,7 @@ class StressOptions(Options):
         "longer",
         choice("longer", "left", "right"),
         "longer|left|right",
-        "Which plate of a fillet carries the load, for Kf and elastic Kt.",
+        "Which plate of a fillet carries the load, for Kf and elastic Kt. longer: the flat one, if the other curves.",
     )
     kf_depth: float = option(0.1, number(0.01, 2, "mm"), "MM", "Depth under the surface at which Kf is read.")
     no_kf: bool = option(False, switch, "", "Skip Kf.")

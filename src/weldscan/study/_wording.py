@@ -17,8 +17,10 @@ def listing(names: Sequence[str], plural: str, most: int = 4) -> str:
 def ranking_notes(ranking: Sequence[dict[str, Any]]) -> list[str]:
     """What the ranking cannot show."""
     measured = [record for record in ranking if record["result"] == "measured"]
+    no_kt = [record for record in measured if record["rank"] and record["kt"] is None]
     groups = {
-        "Ranked by radius, after any that have a Kt": [r["scan"] for r in measured if r["rank"] and r["kt"] is None],
+        "Ranked by Kf, after any that have a Kt": [r["scan"] for r in no_kt if r["kf"] is not None],
+        "Ranked by radius, after any that have a Kt or Kf": [r["scan"] for r in no_kt if r["kf"] is None],
         "Ranked last, since they may show no weld": [
             r["scan"] + (f" (Kt {r['kt']:.2f})" if r["kt"] else "")
             for r in measured

@@ -9,7 +9,7 @@ import pytest
 from weldscan._settings import Settings
 from weldscan.results._worst_toe import critical_toe, highest_kf
 from weldscan.study.batches._batch import _summarise
-from weldscan.study.batches._collect import Collection
+from weldscan.study.batches._collect import Collection, _severity
 from weldscan.study.batches._digest import digest_of
 from weldscan.study.batches._index_page import index_html
 from weldscan.study.batches._job import Entry, Outcome, name_jobs
@@ -62,3 +62,9 @@ def test_the_index_fits_a_screen(found, browser):
     assert page.evaluate("[...document.querySelectorAll('.scroll')].every(box => box.scrollWidth <= box.clientWidth)")
     assert page.title().startswith("3 scans in") and page.inner_text("h1").endswith("day1")
     assert all(words in page.inner_text("#ranking") for words in ("may be no weld", "2 pores", "name_7"))
+
+
+def test_scans_without_kt_rank_by_kf():
+    rows = [(None, None, 0.1), (None, 1.5, 0.2), (None, 2.0, 0.9), (1.2, 1.1, 2.0)]
+    records = [{"doubt": "", "kt": kt, "kf": kf, "toe_radius_mm": radius} for kt, kf, radius in rows]
+    assert sorted(records, key=_severity) == records[::-1]

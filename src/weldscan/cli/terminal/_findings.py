@@ -57,7 +57,9 @@ def _critical_lines(summary: dict[str, Any]) -> list[str]:
         return [f"Sharpest toe: {place}", details]
     kt = _figure(toe["kt"], toe["kt_u"], "at least" if toe["is_bound"] else "")
     model = f"{summary['stress']['model']}, {summary['stress']['load']}"
-    model += ", outside its range" if toe["kt_in_range"] == "false" else ""
+    if toe["kt_in_range"] == "false":
+        kt = kt if toe["is_bound"] else f"about {toe['kt']:.1f}"  # the ± leaves out the formula's own error
+        model += ", outside its range: use --kt elastic"
     return [f"Worst toe: Kt {kt} ({model}) at {place}", details]
 
 

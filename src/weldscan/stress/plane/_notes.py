@@ -38,10 +38,10 @@ def describe_solving(
 ) -> tuple[list[str], list[str]]:
     """The assumptions and the notes. `runs` are by the name of what each gave: Elastic Kt, Kf."""
     undersides = {index: name for solved in runs.values() for index, name in solved.undersides.items()}
+    counts = {name: Counter(solved.failures.values()) for name, solved in runs.items()}
     notes = [
-        f"{name} is empty for a section if {why}: {sections_text(count)}."
-        for name, solved in runs.items()
-        for why, count in Counter(solved.failures.values()).items()
+        _empty_note(why, {name: count[why] for name, count in counts.items() if count[why]})
+        for why in dict.fromkeys(why for count in counts.values() for why in count)
     ]
     if lost := sum(name == "lost" for name in undersides.values()):
         notes.append(
@@ -57,6 +57,12 @@ def describe_solving(
     if ((toes["row"] < 0) | np.isnan(toes["plate_point"][..., 0])).any():
         assumptions.append("Where only one toe is in view, Kf takes the weld to be symmetric about its crown.")
     return assumptions, notes + _loading_notes(loading)
+
+
+def _empty_note(why: str, counts: dict[str, int]) -> str:
+    amounts = [f"{sections_text(count)} for {name}" for name, count in counts.items()]
+    amount = ", ".join(amounts) if len(set(counts.values())) > 1 else sections_text(max(counts.values()))
+    return f"{' and '.join(counts)} {'are' if len(counts) > 1 else 'is'} empty for a section if {why}: {amount}."
 
 
 def _loading_notes(loading: dict[int, Loading]) -> list[str]:

@@ -37,9 +37,9 @@ class Collection:
         """Our name for each carried column, by the manifest's."""
 
     def ranking(self) -> list[Record]:
-        """Worst first: by Kt, then those without one by radius, then the same for scans that may show no weld.
+        """Worst first: by Kt, those without one by Kf, the rest by radius; then likewise scans that may show no weld.
 
-        Scans with neither have no rank, and come last.
+        Scans with none of these have no rank, and come last.
         """
         records = sorted((self._record(job, outcome) for job, outcome in self._all), key=_severity)
         return [
@@ -103,12 +103,14 @@ def _free_names(names: Iterable[str], ours: Iterable[str]) -> dict[str, str]:
 
 
 def _severity(record: Record) -> tuple[int, float]:
-    group = 2 * (record["doubt"] == "seam")
+    group = 3 * (record["doubt"] == "seam")
     if record["kt"] is not None:
         return group, -record["kt"]
+    if record["kf"] is not None:
+        return group + 1, -record["kf"]
     if record["toe_radius_mm"] is not None:
-        return group + 1, record["toe_radius_mm"]
-    return 4 + (record["result"] == "failed"), math.inf
+        return group + 2, record["toe_radius_mm"]
+    return 6 + (record["result"] == "failed"), math.inf
 
 
 def _column(name: str, values: list[Any]) -> np.ndarray:
