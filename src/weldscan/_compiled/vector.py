@@ -65,6 +65,18 @@ def unit(a: Vec) -> Vec:
     return times(a, 1 / length(a))
 
 
+@leaf
+def centre_of(a: Vec, b: Vec, c: Vec) -> Vec:
+    return times(moved(moved(a, b, 1.0), c, 1.0), 1 / 3)
+
+
+@leaf
+def longest_squared(a: Vec, b: Vec, c: Vec) -> float:
+    """Of a triangle's edges."""
+    ab, ac, bc = minus(b, a), minus(c, a), minus(c, b)
+    return max(dot(ab, ab), max(dot(ac, ac), dot(bc, bc)))
+
+
 def units(vectors: np.ndarray) -> np.ndarray:
     """Normalise (..., 3) vectors, outside kernels."""
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)

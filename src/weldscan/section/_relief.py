@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from weldscan._compiled.jit import inlined, kernel
+from weldscan._compiled.batch import BATCH, SPARE, corners, load
+from weldscan._compiled.jit import inlined, kernel, leaf
 from weldscan._compiled.numeric import integer
-from weldscan._compiled.vector import Vec, corner, cross, dot, dots, length, minus, moved, times, vec
+from weldscan._compiled.vector import Vec, centre_of, cross, dot, dots, length, longest_squared, minus, moved, vec
 from weldscan.seam import Seam, Survey, rolled, typical
 from weldscan.section._path_lookup import Planes, nearest_on_path, path_planes
 from weldscan.section._placement import place_sections
@@ -24,8 +25,9 @@ _FRAME_MM = (0.5, 2.0)  # between the frames of a curved path, and of a straight
 _STEADY_MM = 5.0  # to each side, over which the frames may turn one way only
 _SMALL_CELLS, _SAMPLE_CELLS = 3.5, 1.5  # a triangle up to this long counts as one point; a longer one is sampled so
 _LONGEST_EDGE_MM = 20.0  # a longer triangle is no part of a flaw, nor beside one
-_BATCH = 65_536
-_ROOM = _BATCH + int(_LONGEST_EDGE_MM / _FINEST_CELL_MM / _SAMPLE_CELLS + 2) ** 2
+_X, _Y, _Z, _LONGEST = range(SPARE, SPARE + 4 * BATCH, BATCH)  # rows of a batch
+_LISTED = 65_536
+_ROOM = _LISTED + int(_LONGEST_EDGE_MM / _FINEST_CELL_MM / _SAMPLE_CELLS + 2) ** 2
 
 
 @dataclass(frozen=True)
@@ -147,40 +149,43 @@ def _sample(
     places: np.ndarray,
     values: np.ndarray,
 ) -> tuple[int, int]:
-    """List what to add to which cell, until a batch is full. Returns the next element and the length of the list."""
-    count, last_corner, cell = integer(0), elements.shape[1] - 1, layout[2]
-    for index in range(first, len(elements)):
-        if count >= _BATCH:
-            return index, count
-        a = corner(elements, index, integer(0), scale)
-        ab = minus(corner(elements, index, last_corner // 2, scale), a)
-        ac = minus(corner(elements, index, last_corner, scale), a)
-        a = moved(a, shift, 1.0)
-        centre, bc = moved(moved(a, ab, 1 / 3), ac, 1 / 3), minus(ac, ab)
-        longest = max(dot(ab, ab), max(dot(ac, ac), dot(bc, bc)))
-        place, value = _binned(planes, frames, panels, layout, shape, centre)
-        if place < 0 and not (longest > (_SMALL_CELLS * cell) ** 2 and value**2 < longest):
-            continue
-        if place >= 0:
+    """List what to add to which cell, until the list is full. Returns the next element and the list's length."""
+    count, cell, batch = integer(0), layout[2], np.empty(_LONGEST + BATCH)
+    for begin in range(first, len(elements), BATCH):
+        loaded = load(elements[begin:], batch)
+        for index in range(loaded):
+            a, b, c = corners(batch, index, scale)
+            batch[_X + index], batch[_Y + index], batch[_Z + index] = moved(centre_of(a, b, c), shift, 1.0)
+            batch[_LONGEST + index] = longest_squared(a, b, c)
+        for index in range(loaded):
+            if count >= _LISTED:
+                return begin + index, count
+            centre, longest = (batch[_X + index], batch[_Y + index], batch[_Z + index]), batch[_LONGEST + index]
+            place, value = _binned(planes, frames, panels, layout, shape, centre)
             places[count], values[count] = place, value + (1 << COUNT_BITS)
-            count += 1
-        if not (_SMALL_CELLS * cell) ** 2 < longest < _LONGEST_EDGE_MM**2:
-            continue
-        # Rows of samples parallel to the longest edge, so that a sliver gets few.
-        if dot(ac, ac) == longest:
-            ab, ac = ac, ab
-        elif dot(bc, bc) == longest:
-            a, ab, ac = moved(a, ab, 1.0), bc, times(ab, -1.0)
-        base, pitch = math.sqrt(longest), _SAMPLE_CELLS * cell
-        levels = int(length(cross(ab, ac)) / base / pitch) + 1
-        for level in range(levels):
-            up = (level + 0.5) / levels
-            steps = int((1 - up) * base / pitch) + 1
-            for step in range(steps):
-                point = moved(moved(a, ac, up), ab, (1 - up) * (step + 0.5) / steps)
-                places[count], values[count] = _binned(planes, frames, panels, layout, shape, point)
-                count += places[count] >= 0
+            count += place >= 0
+            if not (_SMALL_CELLS * cell) ** 2 < longest < _LONGEST_EDGE_MM**2 or (place < 0 and value**2 >= longest):
+                continue
+            a, ab, ac = _from_longest_edge(*corners(batch, index, scale))
+            base, pitch = math.sqrt(longest), _SAMPLE_CELLS * cell
+            levels = int(length(cross(ab, ac)) / base / pitch) + 1
+            for level in range(levels):  # parallel to the longest edge, so that a sliver gets few samples
+                up = (level + 0.5) / levels
+                steps = int((1 - up) * base / pitch) + 1
+                for step in range(steps):
+                    point = moved(moved(moved(a, shift, 1.0), ac, up), ab, (1 - up) * (step + 0.5) / steps)
+                    places[count], values[count] = _binned(planes, frames, panels, layout, shape, point)
+                    count += places[count] >= 0
     return len(elements), count
+
+
+@leaf
+def _from_longest_edge(a: Vec, b: Vec, c: Vec) -> tuple[Vec, Vec, Vec]:
+    """A corner, the longest edge from there, and the other one."""
+    ab, ac, bc = minus(b, a), minus(c, a), minus(c, b)
+    if dot(ac, ac) >= max(dot(ab, ab), dot(bc, bc)):
+        return a, ac, ab
+    return (b, bc, minus(a, b)) if dot(bc, bc) >= dot(ab, ab) else (a, ab, ac)
 
 
 @inlined

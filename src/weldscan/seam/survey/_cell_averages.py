@@ -7,11 +7,12 @@ import math
 
 import numpy as np
 
+from weldscan._compiled.batch import BATCH, SPARE, corners, load
 from weldscan._compiled.chunks import CHUNK, release
 from weldscan._compiled.jit import inlined, kernel, leaf
 from weldscan._compiled.numeric import integer
 from weldscan._compiled.threads import in_parallel, spans, thread_count
-from weldscan._compiled.vector import Vec, corner, cross, dot, length, minus, moved, times
+from weldscan._compiled.vector import Vec, centre_of, cross, dot, length, longest_squared, minus, moved
 from weldscan.seam.survey._survey import Survey
 
 AXIS_BITS = 21
@@ -57,33 +58,37 @@ def _fill_table(
     elements: np.ndarray, scale: float, first: Vec, start: int, stop: int, table: np.ndarray, room: int
 ) -> int:
     """Add elements to the hash table, in units of cells. Returns how many more cells it has room for."""
-    for index in range(start, stop):
-        if room <= 0:
-            break
-        a = minus(corner(elements, index, integer(0), scale), first)
-        weight = count = integer(1)
-        if elements.shape[1] == 3:
-            b = minus(corner(elements, index, integer(1), scale), first)
-            c = minus(corner(elements, index, integer(2), scale), first)
-            ab, ac, bc = minus(b, a), minus(c, a), minus(c, b)
-            longest, centre = (
-                max(dot(ab, ab), max(dot(ac, ac), dot(bc, bc))),
-                times(moved(moved(a, b, 1.0), c, 1.0), 1 / 3),
-            )
-            if longest < _TINY_TRIANGLE**2:
-                lot = int(dot(centre, _LOT_AXIS)) * 0x9E3779B1 & 0xFFFFFFFF
-                if ((lot ^ lot >> 15) * 0x2545F491 >> 29) % _ONE_IN:  # well mixed, or a regular grid would lose stripes
+    batch, shares, drawn = np.empty(SPARE), np.empty(BATCH, np.int64), np.empty(BATCH, np.int64)
+    for begin in range(start, stop, BATCH):
+        loaded, count = load(elements[begin:stop], batch), 0
+        for index in range(loaded):
+            shares[index] = _stands_for(batch, index, scale, first) if elements.shape[1] == 3 else 1
+        for index in range(loaded):
+            drawn[count], count = index, count + (shares[index] > 0)
+        for place in range(count):
+            if room <= 0:
+                return room
+            a, b, c = corners(batch, drawn[place], scale)
+            a, b, c, share, weight = minus(a, first), minus(b, first), minus(c, first), shares[drawn[place]], integer(1)
+            if elements.shape[1] == 3:
+                area = length(cross(minus(b, a), minus(c, a))) / 2
+                if not 0 < area < math.inf:
                     continue
-                count = integer(_ONE_IN)
-            area = length(cross(ab, ac)) / 2
-            if not 0 < area < math.inf:
-                continue
-            if longest > _LARGE_TRIANGLE**2:
-                room = _add_large(table, a, b, c, area, room)
-                continue
-            a, weight = centre, int(count * area * _AREA_STEPS) + 1
-        room -= _add(table, a, weight, count)
+                if longest_squared(a, b, c) > _LARGE_TRIANGLE**2:
+                    room = _add_large(table, a, b, c, area, room)
+                    continue
+                a, weight = centre_of(a, b, c), int(share * area * _AREA_STEPS) + 1
+            room -= _add(table, a, weight, share)
     return room
+
+
+@inlined
+def _stands_for(batch: np.ndarray, index: int, scale: float, first: Vec) -> int:
+    """The number of triangles that this one counts as: 1, or by lot 0 or several."""
+    a, b, c = corners(batch, index, scale)
+    lot = int(dot(minus(centre_of(a, b, c), first), _LOT_AXIS)) * 0x9E3779B1 & 0xFFFFFFFF
+    is_drawn = ((lot ^ lot >> 15) * 0x2545F491 >> 29) & _ONE_IN - 1 == 0  # well mixed, or a regular grid loses stripes
+    return _ONE_IN * is_drawn if longest_squared(a, b, c) < _TINY_TRIANGLE**2 else 1
 
 
 @leaf

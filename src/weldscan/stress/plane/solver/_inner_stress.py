@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from weldscan._compiled.jit import leaf, routine
+from weldscan._compiled.numeric import clamp
 from weldscan.stress.plane.solver._boundary_elements import GAUSS_POINTS, GAUSS_WEIGHTS
 
 _PIECE = 1.5  # of the distance to the nearest point: four Gauss points on such a piece are good to 0.03 %
@@ -37,21 +38,24 @@ def largest_principal(
     _sum_sources(sources, points, _CLEARANCE * depth, signs, stress)
 
 
-@leaf
+@routine
 def _count_pieces(
     x: np.ndarray, z: np.ndarray, lasts: np.ndarray, points: np.ndarray, depth: float, pieces: np.ndarray
 ) -> int:
-    total = 0
-    for element in range(len(lasts)):
+    count, total = len(lasts), 0
+    chords, least = np.empty((5, count)), np.empty(count)
+    for element in range(count):
         dx, dz = x[lasts[element]] - x[2 * element], z[lasts[element]] - z[2 * element]
-        square, least = dx * dx + dz * dz, math.inf
-        for index in range(len(points)):
-            rx, rz = points[index].real - x[2 * element], points[index].imag - z[2 * element]
-            share = (rx * dx + rz * dz) / square
-            share = 0.0 if share < 0 else 1.0 if share > 1 else share
-            rx, rz = rx - share * dx, rz - share * dz
-            least = least if least < rx * rx + rz * rz else rx * rx + rz * rz
-        wanted = math.sqrt(square / (least if least > depth * depth else depth * depth)) / _PIECE
+        chords[0, element], chords[1, element], least[element] = x[2 * element], z[2 * element], math.inf
+        chords[2, element], chords[3, element], chords[4, element] = dx, dz, 1 / (dx * dx + dz * dz)
+    for point in points:
+        for element in range(count):  # innermost, so that it compiles to vector instructions
+            rx, rz = point.real - chords[0, element], point.imag - chords[1, element]
+            share = clamp((rx * chords[2, element] + rz * chords[3, element]) * chords[4, element], 0.0, 1.0)
+            rx, rz = rx - share * chords[2, element], rz - share * chords[3, element]
+            least[element] = min(least[element], rx * rx + rz * rz)
+    for element in range(count):
+        wanted = 1 / (_PIECE * math.sqrt(chords[4, element] * max(least[element], depth * depth)))
         pieces[element] = int(wanted) + 1 if wanted < _MOST_PIECES else _MOST_PIECES
         total += pieces[element]
     return total
