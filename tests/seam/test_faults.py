@@ -1,5 +1,7 @@
 """Scans on which a search can be confidently wrong. The shapes are in closed form."""
 
+from dataclasses import replace
+
 import analytic
 import numpy as np
 import pytest
@@ -8,6 +10,15 @@ from numpy.testing import assert_allclose
 from scipy.spatial import ConvexHull
 
 import weldscan
+from weldscan._settings import Settings
+from weldscan.scan import read_scan
+from weldscan.seam._search import Search
+from weldscan.seam.judge._air_side import Air
+from weldscan.seam.judge._doubts import Verdict
+from weldscan.seam.judge._rivals import best_readings
+from weldscan.seam.recognise._joint_shape import ANY_JOINT
+from weldscan.seam.survey._sketch import sketch_scan
+from weldscan.seam.survey._survey import survey_scan
 
 pytestmark = pytest.mark.slow
 ALONG, ACROSS = np.arange(0, 16, 0.2), np.arange(-20, 20, 0.07)
@@ -184,3 +195,14 @@ def test_a_few_huge_triangles_are_refused_before_they_are_sampled():
     points *= 800 / np.linalg.norm(points, axis=1, keepdims=True)
     with pytest.raises(weldscan.NoWeldError, match="so coarsely"):
         weldscan.measure(points[ConvexHull(points).simplices])
+
+
+@pytest.mark.parametrize(("slant", "length"), [(0.09, 16), (0.0, 8)])
+def test_a_piece_of_a_doubtful_shape_stands_only_if_it_is_cut_as_truly(slant, length):
+    sketch = sketch_scan(survey_scan(read_scan(analytic.triangles(surface(lambda _, y: profile(y))), Settings())), 0.3)
+    [found] = Search(sketch, ANY_JOINT, None, Air(None, None)).run().candidates
+    whole = found._replace(evidence=replace(found.evidence, slant=0.01), verdict=Verdict((), ("it is even",), False))
+    seam = replace(found.seam, path=found.seam.path.between(0, 8))
+    piece = found._replace(seam=seam, evidence=replace(found.evidence, length=8, slant=slant, width_jumps=0.05))
+    [kept] = best_readings([piece, whole], Air(None, None))
+    assert kept.path.length == pytest.approx(length, abs=2)

@@ -24,7 +24,7 @@ _CLEAR_BEND = 0.1  # nor those that bend less than this and than twice the scan'
 _SQUARE_SLANT = 0.1  # a refused trace that cut this squarely, such as an edge, is not tried again
 _IN_THE_SURFACE = 0.9  # cosine to the normal; a weld cannot run in a direction nearer to it
 _FEWEST_STATIONS = 3
-_SAME_WIDTH, _ON_IT_WIDTHS = 0.2, 0.3
+_ON_IT_WIDTHS = 0.3
 
 
 @dataclass
@@ -98,6 +98,5 @@ class Search:
 
 def _was_heard(seed: np.ndarray, found: Candidate) -> bool:
     """Whether a seed lies on a sound weld, or is the same reading as a doubted one, which gets no second hearing."""
-    is_alike = abs(seed["width"][0] / found.evidence.width - 1) < _SAME_WIDTH
-    is_known = found.is_sound or (is_alike and found.is_settled)
+    is_known = found.is_sound or (found.is_settled and found.is_as_wide(seed["width"][0]))
     return is_known and any(near(seed["centre"], stations, _ON_IT_WIDTHS, 0.0)[0] for stations in found.seam.surfaces)

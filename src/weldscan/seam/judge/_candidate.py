@@ -7,6 +7,8 @@ from weldscan.seam._seam import Seam, place_text
 from weldscan.seam.judge._doubts import Verdict, decide
 from weldscan.seam.judge._evidence import Evidence, gather
 
+_SAME_WIDTH = 0.2
+
 
 class Candidate(NamedTuple):
     seam: Seam
@@ -21,6 +23,9 @@ class Candidate(NamedTuple):
     def is_settled(self) -> bool:
         """Whether it has two true plates, so that no other reading of that surface is worth seeking."""
         return all(self.evidence.plates) and not (self.verdict.refusals or self.verdict.may_be_half_seen)
+
+    def is_as_wide(self, width: float) -> bool:
+        return abs(width / self.evidence.width - 1) < _SAME_WIDTH
 
     def text(self) -> str:
         """What was seen, and where."""

@@ -26,6 +26,7 @@ def best_readings(candidates: list[Candidate], air: Air) -> list[Seam]:
     if any(own.evidence.length > own.evidence.width for own in candidates):
         candidates = [own for own in candidates if own.evidence.length > own.evidence.width or own.seam.joint == BUTT]
     candidates = [own for own in candidates if not any(_shows_the_other_toe(other, own) for other in candidates)]
+    candidates = [own for own in candidates if not any(_is_a_poor_piece_of(own, other) for other in candidates)]
     kept: list[Candidate] = []
     notes = []
     for own in sorted(candidates, key=lambda own: (own.is_sound, _weight(own)), reverse=True):
@@ -86,6 +87,13 @@ def _shows_the_other_toe(whole: Candidate, half: Candidate) -> bool:
     is_as_large = whole.evidence.depth + abs(whole.evidence.step) > half.evidence.depth / 2
     is_undercut = _is_rival(whole.seam, half.seam) and whole.evidence.width < 2 * _UNDERCUT_MM and not whole.is_sound
     return is_as_large and not is_undercut and bool(near(toes, whole.seam.face, 0.5, _UNDERCUT_MM).mean() > _MOSTLY)
+
+
+def _is_a_poor_piece_of(piece: Candidate, whole: Candidate) -> bool:
+    """Whether a longer reading follows the same shape more truly. Badly cut, even a machined shape looks uneven."""
+    own, other = piece.evidence, whole.evidence
+    is_truer = other.length > own.length and other.slant < own.slant and other.width_jumps < own.width_jumps
+    return is_truer and whole.is_settled and whole.is_as_wide(own.width) and _is_rival(piece.seam, whole.seam)
 
 
 def _is_large_beside(own: Candidate, best: Candidate) -> bool:
