@@ -125,3 +125,14 @@ def test_a_weld_off_the_middle_of_a_wide_patch():
     x, y = np.meshgrid(np.arange(0, 6.01, 0.2), np.r_[-13:12:0.05, 12:90:0.5], indexing="ij")
     toes = weldscan.measure(analytic.triangles(np.stack([x, y, analytic.profile(y)], axis=-1))).toes
     assert_allclose(np.abs(toes["toe_y_mm"]), 8, atol=0.01)
+
+
+def test_ripples_along_the_cap_do_not_add_to_the_height_in_a_cloud():
+    rng = np.random.default_rng(0)
+    x, y = rng.uniform((0, -16), (12, 16), (60_000, 2)).T
+    x, y = np.array([x, y])[:, (np.abs(y) > 6) | (rng.random(len(y)) < 0.1)]  # thinned where it is flat
+    ripple = 0.05 * np.cos(np.pi * y / 16).clip(0) ** 4 * (np.abs(y) < 8) * np.sin(np.pi * x)
+    cloud = np.c_[x, y, analytic.profile(y) + ripple + rng.normal(0, 0.002, len(x))]
+    toes = weldscan.measure(cloud, air=(0, 0, 1)).toes
+    errors = toes["height_mm"] - analytic.height() - 0.05 * np.sin(np.pi * toes["toe_x_mm"])
+    assert abs(np.nanmean(errors)) < 0.008

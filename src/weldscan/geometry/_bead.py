@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from weldscan._compiled.jit import kernel, leaf, routine
-from weldscan._compiled.numeric import clamp, norm
+from weldscan._compiled.numeric import MAD_TO_SIGMA, clamp, integer, median_of, norm
 from weldscan.geometry._statuses import GAP
 
 BEAD = np.dtype(
@@ -50,7 +50,8 @@ def _measure_bead(curve: np.ndarray, toes: np.ndarray, sides: np.ndarray, is_but
         return
     roughness = max(sides[0].roughness, sides[1].roughness)
     first, last = int(sides[0].crossing), int(sides[1].crossing)
-    cap = _smoothed(curve, first, last, clamp(40 * roughness, 0.12, 0.04 * (curve[last, 0] - curve[first, 0])))
+    scatter = max(roughness, _scatter(curve[first : last + 1]))
+    cap = _smoothed(curve, first, last, clamp(40 * scatter, 0.12, 0.04 * (curve[last, 0] - curve[first, 0])))
     if not is_butt:
         _measure_fillet(cap, toes, sine, bead)
     if not bead.width > 0:
@@ -74,6 +75,21 @@ def _measure_bead(curve: np.ndarray, toes: np.ndarray, sides: np.ndarray, is_but
 @leaf
 def _over_plate(toe: np.record, x: float, z: float) -> float:
     return toe.plate_direction[0] * (z - toe.plate_point[1]) - toe.plate_direction[1] * (x - toe.plate_point[0])
+
+
+@routine
+def _scatter(cap: np.ndarray) -> float:
+    """From point to point, over the cap's middle half. A cloud's slab mixes places whose heights differ."""
+    misses, count = np.empty(len(cap)), integer(0)
+    for index in range(1, len(cap) - 1):
+        if abs(2 * cap[index, 0] - cap[0, 0] - cap[-1, 0]) < (cap[-1, 0] - cap[0, 0]) / 2:
+            dx, dz = (
+                np.float64(cap[index + 1, 0] - cap[index - 1, 0]),
+                np.float64(cap[index + 1, 1] - cap[index - 1, 1]),
+            )
+            across = dx * (cap[index, 1] - cap[index - 1, 1]) - dz * (cap[index, 0] - cap[index - 1, 0])
+            misses[count], count = abs(across) / (norm(dx, dz) + 1e-9), count + 1
+    return MAD_TO_SIGMA * median_of(misses, count) / math.sqrt(1.5) if count else 0.0
 
 
 @routine
