@@ -132,19 +132,14 @@ def _root(sketch: Sketch, path: Path, face: np.ndarray) -> np.ndarray:
     tangents = path.at(path.locate(face["centre"]))[1]
     planes = np.stack([face["centre"] - depth * face["up"], tangents, -face["up"]], axis=1)
     some = planes[:: len(planes) // _FEWEST_STATIONS + 1]
-    root = _squarely_cut(probe_all(sketch, some, np.zeros(len(some)), Sought(BUTT)))
+    sought = Sought(BUTT, level_within=depth / 2)
+    root = _squarely_cut(probe_all(sketch, some, np.zeros(len(some)), sought))
     if len(root) < _ROOT_SHARE * len(some):
         return face[:0]
-    root = _squarely_cut(probe_all(sketch, planes, np.full(len(planes), typical(root["width"])), Sought(BUTT)))
-    # On a thin plate the nearest surface can be the face again.
-    root = root[_depths(root, path) > depth / 2]
+    root = _squarely_cut(probe_all(sketch, planes, np.full(len(planes), typical(root["width"])), sought))
     for end in (0, 1):  # under a wide face, a root's plates may not show their other side
         root["behind"][:, end] = np.nan_to_num(root["behind"][:, end], nan=typical(face["behind"][:, 1 - end]))
     return _ignore_far_wall(root, path) if len(root) >= _ROOT_SHARE * len(face) else face[:0]
-
-
-def _depths(root: np.ndarray, path: Path) -> np.ndarray:
-    return dots(root["centre"] - path.at(path.locate(root["centre"]))[0], root["up"]) if len(root) else np.empty(0)
 
 
 def _squarely_cut(stations: np.ndarray) -> np.ndarray:

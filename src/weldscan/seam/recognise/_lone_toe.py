@@ -47,9 +47,10 @@ def _read_from(section: RoughSection, end: int, width: float, shape: np.void) ->
         return
     far = toe + int(np.flatnonzero(np.abs(local[toe:] - local[toe]) < BEAD_MM)[-1])
     along = np.interp(level, heights[toe - 1 : toe + 1], local.real[toe - 1 : toe + 1])
-    seen, height = abs(local[far].real - along), heights[toe : far + 1].max()
+    seen, height = inward * (local[far].real - along), heights[toe : far + 1].max()
     rises = np.diff(heights[np.linspace(toe, [far, len(local) - 1], 5).round().astype(int)], axis=0)
     levels_off = (rises[-1] < _LEVELS_OFF * rises.max(axis=0)).all()
+    # Round a plate's own edge the surface runs back, and `seen` is negative.
     if not (2 * level < height < seen and seen > _NARROWEST_MM and levels_off):
         return
     # Read from the wrong end, a cap is the plate and the flank a hollow: then this is under a half.

@@ -1,5 +1,6 @@
 """Look for a weld in one plane of the sketch, and choose among the readings of it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,8 @@ class Sought(NamedTuple):
     """1 for a weld of which the scan shows one toe."""
     is_on_a_tube: bool = False
     """Known from other planes, so that noise need not hide it in this one."""
+    level_within: float = math.inf
+    """How far over or under the origin its toes may lie. A thin plate's section holds the other face's weld too."""
 
 
 class Probed(NamedTuple):
@@ -94,7 +97,7 @@ def _runs_off(section: RoughSection, width: float) -> bool:
 
 
 def _best_fit(shapes: np.ndarray, inside: float, sought: Sought, slack: float) -> np.ndarray | None:
-    width, ranks = sought.width, {}
+    width, fitting = sought.width, []
     for index, (joint, score, side, _, _, (x0, x1), (z0, z1), lengths) in enumerate(shapes.tolist()):
         own, aside = abs(complex(x1 - x0, z1 - z0)), abs(complex(x0 + x1, z0 + z1)) / 2
         upward = 1.0 if x1 > x0 else -1.0
@@ -103,11 +106,15 @@ def _best_fit(shapes: np.ndarray, inside: float, sought: Sought, slack: float) -
             fits = fits and (min(lengths) > 0 or side == upward)
         else:
             fits = aside < own / 2 + 2 * slack
+        fits = fits and abs(z0 + z1) / 2 < sought.level_within
         if fits and (sought.joint == ANY_JOINT or (joint == BUTT) == (sought.joint == BUTT)):
             is_edge_of_part = joint == FILLET and side == inside
-            ranks[not is_edge_of_part, score] = index, upward if width else side
-    if not ranks:
+            fitting.append(((not is_edge_of_part, score), abs(z0 + z1), upward, index, upward if width else side))
+    if not fitting:
         return None
-    index, side = ranks[max(ranks)]
+    if width:  # the two faces of a thin plate run opposite ways, and the weld being followed is on the nearer
+        own_way = min(fitting, key=lambda fit: fit[1])[2]
+        fitting = [fit for fit in fitting if fit[2] == own_way]
+    *_, index, side = max(fitting)
     shapes["side"][index] = side
     return shapes[index : index + 1]

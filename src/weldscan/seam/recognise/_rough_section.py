@@ -46,8 +46,12 @@ class RoughSection(NamedTuple):
 
 def rough_section(sketch: Sketch, frame: np.ndarray, slab: np.ndarray, nodes: np.ndarray) -> RoughSection:
     step, noise = min(sketch.cell, _LONGEST_SAMPLE_MM), _scatter(nodes)
+    inside = 0.0
+    if is_closed(nodes, sketch):
+        # The walk leaves an outline open opposite its start, and on a thin plate that may be in the weld.
+        nodes = np.roll(nodes, -np.abs(nodes).argmax())
+        inside = math.copysign(1, np.vdot(nodes, np.roll(nodes, -1)).imag)
     curve = evenly(nodes, step)
-    inside = math.copysign(1, np.vdot(nodes[:-1], nodes[1:]).imag) if is_closed(nodes, sketch) else 0.0
     return RoughSection(frame, slab, nodes, curve, straight_runs(curve, step, noise), step, noise, inside)
 
 

@@ -9,12 +9,14 @@ from weldscan._compiled.numeric import integer, norm
 from weldscan._compiled.vector import moved, put, row, times
 from weldscan.seam.recognise._rough_section import RoughSection
 from weldscan.seam.recognise._slab_walk import COUNT, SLAB_REACHES, SLANT, X, Z
+from weldscan.seam.recognise._straight_runs import above
 from weldscan.seam.recognise._tube_wall import touching_at
 from weldscan.seam.survey._sketch import Sketch
 
 PLATE_POINTS, FACE_POINTS = 8, 33  # of an outline: on each plate, and from toe to toe
 PLATE_MM = 18.0  # of plate looked at beyond each toe, once the weld is known
 _OUTLINE_PLATE_MM = 8.0
+_PAST_THE_EDGE_MM = 3.0  # a surface that falls by half this within it is the cut side of a coupon
 
 STATION = np.dtype(
     [
@@ -26,7 +28,7 @@ STATION = np.dtype(
         ("plates", "f8", (2, 3)),  # unit vectors along the plates, away from the weld
         ("plate_lengths", "f8", 2),  # 0 for a side that is out of view
         ("plate_gaps", "f8", 2),  # from each toe to where its plate is straight: an undercut lies between
-        ("in_view", "f8", 2),  # length of the surface beyond each toe, plate or not
+        ("in_view", "f8", 2),  # length of the surface beyond each toe, plate or not, up to the part's edge
         ("roughness", "f8", 2),  # rms of each plate about its line
         ("behind", "f8", 2),  # distance to the other face under each plate, or NaN
         ("ahead", "f8", 2),  # and over it
@@ -127,6 +129,12 @@ def _fill(
         inner, toes = plate.last if end == 0 else plate.first, toes + 1
         station.plate_gaps[hand] = norm(curve[inner, 0] - toe_x, curve[inner, 1] - toe_z)
         station.plate_lengths[hand] = shape.plate_length[end] + station.plate_gaps[hand]
+        past = inner + int(outward * (shape.plate_length[end] + _PAST_THE_EDGE_MM) / step)
+        if (
+            0 <= past < len(curve)
+            and -shape.side * above(plate, curve[past, 0], curve[past, 1]) > _PAST_THE_EDGE_MM / 2
+        ):
+            station.in_view[hand] = station.plate_lengths[hand]
         for index in range(len(slab)):
             distance = norm(slab[index, X] - toe_x, slab[index, Z] - toe_z)
             points += slab[index, COUNT] if distance < span else 0.0
