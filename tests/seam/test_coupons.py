@@ -36,3 +36,12 @@ def test_the_weld_is_found_once_and_undoubted(thickness, plate, width, root, see
         widths = result.toes["width_mm"][result.toes["surface"] == surface]
         assert np.nanmedian(widths) == pytest.approx(true, abs=0.2) if true else not len(widths)
     assert np.nanmedian(result.toes["thickness_mm"]) == pytest.approx(thickness, abs=0.05)
+
+
+def test_a_bead_higher_than_its_sheet_is_thick_is_one_weld():
+    x, y = np.meshgrid(np.arange(0, 20, 0.15), np.arange(-25, 25, 0.1), indexing="ij")
+    faces = analytic.profile(y, angle=35 + 2 * np.sin(x)), 0 * y - 2
+    cloud = np.concatenate([np.stack([x, y, z], axis=-1).reshape(-1, 3) for z in faces])
+    result = weldscan.measure(cloud + np.random.default_rng(0).normal(0, 0.002, cloud.shape), no_kf=True)
+    assert len(result.summary["seams"]) == 1
+    assert np.nanmedian(result.toes["width_mm"]) == pytest.approx(16, abs=0.2)

@@ -15,6 +15,7 @@ LONGEST_JUMP_MM = 6.0  # over a hole, and only straight ahead
 _MOST_SLAB_POINTS = 6000
 _END_FACE = 0.8  # slant of a surface that lies in the slab, and so is no part of its outline
 _NODE_CELLS = 0.7  # radius that one node averages over
+_UNDER_THE_WELD = 2.5  # a start on the metal's side counts as this much farther
 _NEAR_CELLS = 2.5  # within this a step may turn a corner
 
 
@@ -76,13 +77,15 @@ def _walk(
 ) -> tuple[int, int]:
     """Returns the span of `nodes` that it filled. In the work space `xs`, a visited point becomes infinite."""
     count = 0
-    start, nearest = integer(-1), max(near, max(LONGEST_JUMP_MM, 3 * reach))
+    start, best, nearest = integer(-1), math.inf, max(near, max(LONGEST_JUMP_MM, 3 * reach))
     for index in range(len(slab)):
         if slab[index, SLANT] > _END_FACE:
             continue
         distance = norm(slab[index, X], slab[index, Z])
-        if distance < nearest:
-            start, nearest = count, distance
+        # Under the middle of a known weld, a thin plate's other face can be nearer than the cap.
+        rank = distance * (_UNDER_THE_WELD if near and slab[index, Z] < 0 else 1.0)
+        if rank < best and distance < nearest:
+            start, best = count, rank
         if distance <= max(radius, nearest):
             xs[count], zs[count], weights[count], count = slab[index, X], slab[index, Z], slab[index, WEIGHT], count + 1
     xs = xs[:count]
