@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from weldscan._compiled.chunks import over_chunks
 from weldscan.scan._code_evidence import CLIFF_MM, CLIFF_SLOPE
 from weldscan.scan._content import Content
 from weldscan.scan._no_point import LEAST_REPEATS, coded_points, codes_note
@@ -30,7 +31,11 @@ def without_coded_corners(content: Content, scale: float) -> Content:
 def _may_hold_codes(triangles: np.ndarray, scale: float) -> bool:
     """Whether all of a sample faces one way along z, as no solid does, and has cliffs that end at one height."""
     if len(triangles) > _SAMPLED:  # a plain stride may follow one column of the grid
-        triangles = triangles[(np.arange(_SAMPLED) * _GOLDEN % 1 * len(triangles)).astype(int)]
+        whole, picks = triangles, (np.arange(_SAMPLED) * _GOLDEN % 1 * len(triangles)).astype(int)
+        # By chunks, since even a sample maps all of a file that the system keeps in large pages.
+        triangles = np.concatenate(
+            over_chunks(whole, lambda start, stop: whole[picks[(start <= picks) & (picks < stop)]])
+        )
     sample = triangles[np.isfinite(triangles).all(axis=(1, 2))].astype(float) * scale
     first, second = sample[:, 1] - sample[:, 0], sample[:, 2] - sample[:, 0]
     facing = np.sign(first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0])
