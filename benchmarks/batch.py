@@ -49,7 +49,7 @@ def main() -> None:
         originals = [root / f"{seed}.stl" for seed in range(DISTINCT_SCANS)]
         for seed, path in enumerate(originals):
             weldscan.synth(path, length=40, spacing_along=0.1, seed=seed)
-        alone = min(run("measure", path, "--out", root / "alone", *flags)[0] for path in originals[:3])
+        alone = min(run("measure", path, "--out", root / f"alone-{path.stem}", *flags)[0] for path in originals[:3])
         print(f"Scans of {originals[0].stat().st_size / 1e6:.1f} MB; `weldscan measure` takes {alone:.2f} s for one.\n")
         print(
             "| Scans | Seconds | Per scan, ms | Against measure | Run again, s | Peak MB |\n|---|---|---|---|---|---|"

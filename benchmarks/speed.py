@@ -130,7 +130,7 @@ def in_process(scans: dict[int, Path]) -> None:
 
 def huge(folder: Path) -> None:
     print("\n| Input | File | weldscan | Peak memory |\n|---|---|---|---|")
-    for label, name, length in (("50 M triangles", "huge.stl", 5750), ("10 M points, binary PLY", "huge.ply", 2260)):
+    for label, name, length in (("50 M triangles", "huge.stl", 5750), ("10 M points, binary PLY", "cloud.ply", 2260)):
         scan = weldscan.synth(folder / name, length=length, **WELD).scan
         taken, memory = median_of_runs(partial(ours, scan))
         print(f"| {label}, {length} sections | {scan.stat().st_size / 1e6:.0f} MB | {taken:.1f} s | {memory:.0f} MB |")
