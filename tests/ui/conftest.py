@@ -65,5 +65,6 @@ def clamped(stl_of):
     """A butt weld along x from 0 to 30, sharpest at 8. A clamp's jaw, 12 high, covers it from x = 22 on."""
     points = analytic.grid(length=30, along=0.25, noise=0.002, radius=lambda x: 1.5 - np.exp(-(((x - 8) / 3) ** 2)))
     x, y, z = np.moveaxis(points, -1, 0)
-    z[(x > 22) & (np.abs(y) < 12)] = 12
+    jaw = (x > 22) & (np.abs(y) < 12)
+    z[jaw] = np.random.default_rng(0).normal(12, 0.002, jaw.sum())  # one exact height would be a missing-point code
     return stl_of(analytic.triangles(points))
