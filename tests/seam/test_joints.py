@@ -5,6 +5,8 @@ import pytest
 
 import weldscan
 
+pytestmark = pytest.mark.slow
+
 # At the 90th percentile; the radius's is relative.
 LIMITS = {
     "toe_radius_mm": 0.12,

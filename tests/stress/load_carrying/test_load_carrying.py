@@ -34,6 +34,7 @@ def peaks(joint, thickness, load=0):
     return [np.abs(side.stress[:, load]).max() for side in solve(joint.outline, thickness, holes=joint.holes)]
 
 
+@pytest.mark.slow
 def test_a_round_hole_in_a_strip():
     """Howland's Kt, on the net section, is 2.42 where the hole takes a quarter of the width."""
     top = [straight(-8 + 4j, 8 + 4j)]
