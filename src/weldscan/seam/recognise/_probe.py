@@ -44,6 +44,15 @@ class Probed(NamedTuple):
     """The whole width of the weld sought was in view, and it was not there."""
 
 
+class _Fit(NamedTuple):
+    """A shape that may be the weld sought. The greatest is the best."""
+
+    merit: tuple[bool, float]
+    off_level: float
+    upward: float
+    number: int
+
+
 def probe(sketch: Sketch, plane: np.ndarray, sought: Sought, with_other_faces: bool = False) -> Probed:
     """`plane` is (3, 3): origin, tangent and up."""
     width = sought.width
@@ -100,21 +109,21 @@ def _best_fit(shapes: np.ndarray, inside: float, sought: Sought, slack: float) -
     width, fitting = sought.width, []
     for index, (joint, score, side, _, _, (x0, x1), (z0, z1), lengths) in enumerate(shapes.tolist()):
         own, aside = abs(complex(x1 - x0, z1 - z0)), abs(complex(x0 + x1, z0 + z1)) / 2
-        upward = 1.0 if x1 > x0 else -1.0
+        upward, off_level = 1.0 if x1 > x0 else -1.0, abs(z0 + z1) / 2
         if width:
             fits = aside < _ASIDE_WIDTHS * width + _ASIDE_MM and _OTHER_WIDTH[0] < own / width < _OTHER_WIDTH[1]
             fits = fits and (min(lengths) > 0 or side == upward)
         else:
             fits = aside < own / 2 + 2 * slack
-        fits = fits and abs(z0 + z1) / 2 < sought.level_within
+        fits = fits and off_level < sought.level_within
         if fits and (sought.joint == ANY_JOINT or (joint == BUTT) == (sought.joint == BUTT)):
             is_edge_of_part = joint == FILLET and side == inside
-            fitting.append(((not is_edge_of_part, score), abs(z0 + z1), upward, index, upward if width else side))
+            fitting.append(_Fit((not is_edge_of_part, score), off_level, upward, index))
     if not fitting:
         return None
     if width:  # the two faces of a thin plate run opposite ways, and the weld being followed is on the nearer
-        own_way = min(fitting, key=lambda fit: fit[1])[2]
-        fitting = [fit for fit in fitting if fit[2] == own_way]
-    *_, index, side = max(fitting)
-    shapes["side"][index] = side
+        upward = min(fitting, key=lambda fit: fit.off_level).upward
+        fitting = [fit for fit in fitting if fit.upward == upward]
+        shapes["side"] = upward
+    index = max(fitting).number
     return shapes[index : index + 1]

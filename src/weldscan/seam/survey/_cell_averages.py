@@ -23,7 +23,7 @@ _AREA_STEPS = 1 << 20  # steps of weight in one cell face
 _FULLEST = 0.62  # share of the hash table that may be used
 _LARGE_TRIANGLE = 1.5  # cells; a longer triangle is sampled at several places
 # A cell holds sixty or more triangles shorter than this, so one in eight will do. Where each lies draws its lot.
-_TINY_TRIANGLE, _ONE_IN = 0.2, 8
+_TINY_TRIANGLE, _ONE_IN = 0.2, 8  # a power of two, since the lot is masked
 _LOT_AXIS = (211.3, 307.7, 401.9)
 
 
